@@ -23,11 +23,11 @@ from scipy.sparse.csgraph import dijkstra
 from benchmarks._common import REAL_DATA, timed_command
 from network_risk._core.workers import Workers
 from network_risk.recovery import CostSettings, RecoverySettings, SimulationSettings
-from network_risk.recovery.engine._engine import Engine
-from network_risk.recovery.engine._graph_engine import GraphEngine
+from network_risk.recovery.engine._bridge_replay import BridgeReplay
 from network_risk.recovery.engine._kernels import LOST_EFFICIENCY
 from network_risk.recovery.engine._network import edge_positions
 from network_risk.recovery.engine._outages import Outages, WetEdges
+from network_risk.recovery.engine._road_replay import RoadReplay
 from network_risk.recovery.stage import RecoveryStage, Roads
 from network_risk.roads import Demand, build_demand, read_roads
 from network_risk.roads.links import road_links
@@ -139,7 +139,7 @@ def engines(realizations: int) -> None:
 
     def for_bridges() -> Callable:
         stage = new_stage()
-        engine = Engine(stage._layout, stage.network, rows, settings, Workers())
+        engine = BridgeReplay(stage._layout, stage.network, rows, settings, Workers())
         return lambda days: engine.replay(rows, days, days, DAYS, isolation=True)[0]
 
     def for_roads() -> Callable:
@@ -147,7 +147,7 @@ def engines(realizations: int) -> None:
         edges = edge_positions(stage._graph, links)
         link = np.repeat(np.arange(len(links)), [len(own) for own in edges])
         wet = WetEdges(np.concatenate(edges), link, np.zeros(len(link)))
-        engine = GraphEngine(stage._layout, stage.network, rows[:0], wet, settings)
+        engine = RoadReplay(stage._layout, stage.network, rows[:0], wet, settings)
         return lambda days: engine.replay(
             rows[:0], Outages(days[:, :0], days[:, :0], days, 0 * days), ROAD_DAYS
         )[0]

@@ -38,7 +38,7 @@ class Overlay:
 
 @dataclass(frozen=True)
 class Backdrop:
-    """What maps are drawn on. It is not stored with the results."""
+    """What maps are drawn on."""
 
     roads: gpd.GeoDataFrame | None = None
     terrain: Overlay | None = None

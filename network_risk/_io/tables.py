@@ -128,9 +128,10 @@ def write_csv(frame: pd.DataFrame, path: str | PathLike[str]) -> None:
     safe = pd.DataFrame(frame).copy(deep=False)
     for column in safe.columns:
         if not pd.api.types.is_numeric_dtype(safe[column]):
-            cells = safe[column].astype(object)
-            if any(_as_text(cell) is not cell for cell in cells if isinstance(cell, str)):
-                safe[column] = cells.map(_as_text)
+            # A long table repeats a few names, so each is looked at once.
+            cells = safe[column].unique() if isinstance(safe[column].dtype, pd.StringDtype) else safe[column]
+            if any(_as_text(cell) is not cell for cell in cells):
+                safe[column] = safe[column].astype(object).map(_as_text)
     safe.rename(columns=_as_text).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
 
 

@@ -4,22 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import cached_property, partial
+from dataclasses import dataclass, field
+from functools import cached_property
 
-from network_risk._core.notices import collect_assumed_units, collect_warnings, progress
+from network_risk._core.notices import collect_assumed_units, collect_warnings
 from network_risk._core.workers import Workers
 from network_risk.assessment._curves import counted_curves, hazard_curves
 from network_risk.assessment._provenance import shortened
 from network_risk.assessment.inputs import Inputs
-from network_risk.assessment.scenarios import ScenarioDamage, assess_scenario, assess_scenarios, road_damage
-from network_risk.decisions.annual import CurveRisk, curve_risk, integration_step
+from network_risk.assessment.scenarios import ScenarioDamage, assess_scenario, assess_scenarios
+from network_risk.decisions.curve_events import FINE_STEP, CurveEvents
 from network_risk.decisions.hazard_curves import HazardCurve
-from network_risk.decisions.interpolation import InterpolatedCurve, WeightedSites
+from network_risk.decisions.integral import AnnualIntegral, AnnualRisk
 from network_risk.recovery import Recovery
-from network_risk.recovery.event import Event
 from network_risk.recovery.stage import RecoveryStage
-from network_risk.study import Study
+from network_risk.study import Future, Study
 
 
 @dataclass
@@ -28,6 +27,8 @@ class Analysis:
     workers: Workers
     warnings: list[str]
     assumed_units: list[str]
+    _todays_integrals: dict[str, AnnualIntegral] = field(default_factory=dict)
+    _risks: dict[str, AnnualRisk] = field(default_factory=dict)
 
     @property
     def study(self) -> Study:
@@ -51,55 +52,45 @@ class Analysis:
         return counted_curves(self.study, self.curves) or [every]
 
     @cached_property
-    def future_damages(self) -> list[dict[int, ScenarioDamage]]:
-        """For each future, the scenarios of the hazard curves, by their position in the study."""
-        scenarios, futures = self.study.scenarios, self.study.futures
-        numbers, later = [number for curve in self.curves for number in curve.scenarios], []
-        with progress("Futures", len(futures), shown=bool(futures)) as advance:
-            for future in futures:
-                later.append(
-                    {number: assess_scenario(self.inputs, scenarios[number], future) for number in numbers}
-                )
-                advance(1)
-        return later
-
-    @cached_property
     def stage(self) -> RecoveryStage:
         return self.inputs.recovery_stage(self.workers)
 
-    def event(self, damage: ScenarioDamage) -> Event:
-        return self.stage.event(damage.damage, damage.flood_days, damage.roads)
+    @cached_property
+    def recoveries(self) -> list[Recovery]:
+        """Today's, for each scenario."""
+        damages = [one.damage for one in self.damages]
+        return self.stage.recover(damages)
 
-    def recover(self, *, futures: bool) -> tuple[list[Recovery], list[dict[int, Recovery]]]:
-        """Today's recoveries and, if asked, each future's, which keep today's orders of repair."""
-        now = list(map(self.event, self.damages))
-        later = [pair for future in self.future_damages for pair in future.items()] if futures else []
-        then = [self.event(one) for _, one in later]
-        region = self.stage.region([*now, *then])
-        today = self.stage.recover(region, now, [one.damage for one in self.damages])
-        if not later:
-            return today, []
-        like = [today[number] for number, _ in later]
-        found = iter(
-            self.stage.recover(region, then, [one.damage for _, one in later], like=like, totals_only=True)
-        )
-        return today, [{number: next(found) for number in future} for future in self.future_damages]
+    def events(
+        self, curve: HazardCurve, future: Future | None = None, step: float = FINE_STEP
+    ) -> CurveEvents:
+        """A curve's events, today or in a future."""
+        maps = [self.damages[number] for number in curve.scenarios]
+        if future is not None:
+            maps = [assess_scenario(self.inputs, one.scenario, future) for one in maps]
+        return CurveEvents.of(curve, maps, step if self.study.costs.integration == "interpolated" else None)
 
-    def risk(
-        self, curve: HazardCurve, damages: Damages, recoveries: Recoveries, *, totals_only: bool = True
-    ) -> CurveRisk:
-        assess_roads = partial(road_damage, self.inputs)
-        return curve_risk(curve, damages, recoveries, self.stage, assess_roads, totals_only=totals_only)
+    def integral_over(self, events: CurveEvents, *, today: bool) -> AnnualIntegral:
+        scenarios = [self.recoveries[number]._losses for number in events.curve.scenarios]
+        return AnnualIntegral(events, self.stage, scenarios, today=today)
 
-    def counted_sites(self, damages: Damages) -> list[WeightedSites]:
-        """The bridges in every counted event, mapped or not, for searches that repeat the integral."""
-        step = integration_step(self.study.costs, coarse=True)
-        curves = [InterpolatedCurve(curve, damages, step) for curve in self.counted]
-        return [sites for curve in curves for sites in (*curve.mapped(), *curve.between())]
+    def integral(self, curve: HazardCurve, future: Future | None = None) -> AnnualIntegral:
+        """Today's is kept. A future's is made anew, since only a retrofit plan needs them all at once."""
+        if future is not None:
+            return self.integral_over(self.events(curve, future), today=False)
+        if curve.group not in self._todays_integrals:
+            self._todays_integrals[curve.group] = self.integral_over(self.events(curve), today=True)
+        return self._todays_integrals[curve.group]
 
+    def risk(self, curve: HazardCurve) -> AnnualRisk:
+        """Today's annual risk on a curve."""
+        if curve.group not in self._risks:
+            self._risks[curve.group] = self.integral(curve).risk()
+        return self._risks[curve.group]
 
-Damages = list[ScenarioDamage] | dict[int, ScenarioDamage]
-Recoveries = list[Recovery] | dict[int, Recovery]
+    @property
+    def counted_risks(self) -> list[AnnualRisk]:
+        return [self.risk(curve) for curve in self.counted]
 
 
 @contextmanager

@@ -56,7 +56,7 @@ def backdrop(inputs: Inputs, damages: Sequence[ScenarioDamage]) -> Backdrop:
 def _most_at_risk(
     links: Mapping[str, Sequence[Edge]], damages: Sequence[ScenarioDamage]
 ) -> dict[str, Sequence[Edge]]:
-    tables = pd.concat([one.damage.set_index("id")[["p_extensive", "p_complete"]] for one in damages])
+    tables = pd.concat([one.damage.bridges.set_index("id")[["p_extensive", "p_complete"]] for one in damages])
     chance = tables.sum(axis=1).groupby(level=0).max()
     return {
         bridge: links[bridge] for bridge in chance[chance.index.isin(links)].nlargest(_MOST_DETOURS).index
@@ -64,7 +64,7 @@ def _most_at_risk(
 
 
 def _bounds(inputs: Inputs, damages: Sequence[ScenarioDamage], roads: gpd.GeoDataFrame | None) -> Bounds:
-    known = np.any([one.damage["status"] != "outside_hazard" for one in damages], axis=0)
+    known = np.any([one.damage.bridges["status"] != "outside_hazard" for one in damages], axis=0)
     boxes = np.array(
         [
             frame.total_bounds

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import pandas as pd
 
 from network_risk._core.notices import some, warn
 from network_risk.assessment._analysis import Analysis
 from network_risk.hazards.table import HAZARDS, hazards_of
-from network_risk.recovery import Recovery
 from network_risk.study import Study
 
 _CLOSED_AT_HORIZON_WARNING = 0.25  # share of the day-0 closures
@@ -28,12 +25,12 @@ def not_modelled(study: Study) -> list[str]:
     return [sentence for sentence, applies in gaps.items() if applies]
 
 
-def warn_of_unknowns(analysis: Analysis, recoveries: Sequence[Recovery]) -> None:
+def warn_of_unknowns(analysis: Analysis) -> None:
     inputs = analysis.inputs
     ids, horizon = inputs.bridges["id"], inputs.study.recovery.horizon_days
     unpriced, outside, unfinished = pd.Series(False, ids.index), pd.Series(False, ids.index), []
-    for one, recovery in zip(analysis.damages, recoveries, strict=True):
-        unknown = one.damage["status"] == "outside_hazard"
+    for one, recovery in zip(analysis.damages, analysis.recoveries, strict=True):
+        unknown = one.damage.bridges["status"] == "outside_hazard"
         outside |= unknown
         unpriced |= recovery.bridges["expected_user_cost"].isna() & ~unknown
         closed = 1 - recovery.curves.query("metric == 'bridges_open'")["mean"].to_numpy()

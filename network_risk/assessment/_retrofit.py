@@ -13,8 +13,7 @@ from network_risk.assessment._gaps import not_modelled
 from network_risk.assessment._risk import pathway_weights
 from network_risk.assessment.inputs import Inputs
 from network_risk.decisions.hazard_curves import discount_factors
-from network_risk.decisions.retrofit.plan import plan_retrofits
-from network_risk.decisions.retrofit.savings import Hazards, RetrofitScenario
+from network_risk.decisions.retrofit.plan import CountedCurve, plan_retrofits
 from network_risk.errors import InputError
 from network_risk.results import RetrofitPlan
 from network_risk.study import Study
@@ -40,7 +39,10 @@ def plan_retrofit(study: Study | str | PathLike[str], *, budget: float) -> Retro
             f"{budget} is not an amount of money", place="--budget", fix="Give dollars, 0 or more"
         )
     with analysing(Inputs.of(study)) as analysis:
-        found = plan_retrofits(analysis.stage, counted_hazards(analysis), budget, analysis.study.retrofit)
+        curves = curves_over_time(analysis)
+        found = plan_retrofits(
+            analysis.stage, curves, analysis.counted_risks, analysis.study.retrofit, budget
+        )
         pictures = backdrop(analysis.inputs, analysis.damages)
         return RetrofitPlan(
             about(analysis) | found.summary, found.measures, found.plan, found.budget_curve, pictures
@@ -56,9 +58,9 @@ def about(analysis: Analysis) -> dict[str, object]:
     }
 
 
-def counted_hazards(analysis: Analysis) -> Hazards:
-    """Today's events and the futures'. Several pathways count alike."""
-    study, damages = analysis.study, analysis.damages
+def curves_over_time(analysis: Analysis) -> list[CountedCurve]:
+    """The counted hazard curves, today and in each future. Several pathways count alike."""
+    study = analysis.study
     if analysis.curves:
         by_pathway = list(pathway_weights(study).values()) or [
             discount_factors(study.costs).sum(keepdims=True)
@@ -73,15 +75,13 @@ def counted_hazards(analysis: Analysis) -> Hazards:
     else:
         warn("No scenario has a return period, so the figures are those of one event, taken as certain.")
         present_value = np.ones(1)
-    today, factors = analysis.counted_sites(damages), np.array([1.0, present_value[0]])
-    sites = [(one, factors) for one in today]
-    for future, weight in zip(analysis.future_damages, present_value[1:], strict=True):
-        sites += [(one, np.array([0.0, weight])) for one in analysis.counted_sites(future)]
-    simulated = [
-        RetrofitScenario(
-            one, analysis.event(damages[one.lower]), factors * (one.weight.min() if len(one.rows) else 0)
-        )
-        for one in today
-        if one.is_mapped
+    today = (None, np.array([1.0, present_value[0]]))
+    later = [
+        (future, np.array([0.0, weight]))
+        for future, weight in zip(study.futures, present_value[1:], strict=True)
     ]
-    return Hazards(sites, simulated)
+    return [
+        CountedCurve(analysis.integral(curve, future), factors)
+        for future, factors in (today, *later)
+        for curve in analysis.counted
+    ]

@@ -11,11 +11,10 @@ import pandas as pd
 from network_risk.assessment._analysis import analysing
 from network_risk.assessment._backdrop import backdrop
 from network_risk.assessment._gaps import warn_of_unknowns
-from network_risk.assessment._risk import annual_risks
+from network_risk.assessment._risk import annual_risks, to_survey
 from network_risk.assessment._summary import summarise
 from network_risk.assessment._tables import result_tables
 from network_risk.assessment.inputs import Inputs
-from network_risk.decisions.survey import survey
 from network_risk.results import Results
 from network_risk.study import Study
 
@@ -49,16 +48,12 @@ def assess(
         In SI units, days and dollars.
     """
     with analysing(Inputs.of(study, bridges, roads), workers, scheduler) as analysis:
-        recoveries, later = analysis.recover(futures=True)
-        warn_of_unknowns(analysis, recoveries)
-        risk, futures, groups = annual_risks(analysis, recoveries, later)
-        sites = analysis.counted_sites(analysis.damages)
-        to_survey, stability = survey(sites, recoveries, analysis.stage, analysis.study.survey)
-        tables = result_tables(analysis, recoveries, risk=risk, futures=futures, survey=to_survey)
+        warn_of_unknowns(analysis)
+        risk, futures, groups = annual_risks(analysis)
+        survey, stability = to_survey(analysis)
+        tables = result_tables(analysis, risk=risk, futures=futures, survey=survey)
         pictures = backdrop(analysis.inputs, analysis.damages)
-        return Results(
-            summary=summarise(analysis, recoveries, groups, stability), **tables, _backdrop=pictures
-        )
+        return Results(summary=summarise(analysis, groups, stability), **tables, _backdrop=pictures)
 
 
 def what_if(study: Study | str | PathLike[str], close: Iterable[str] = ()) -> dict[str, float]:

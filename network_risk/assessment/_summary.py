@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import platform
-from collections.abc import Sequence
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from network_risk.assessment._analysis import Analysis
 from network_risk.assessment._gaps import not_modelled
@@ -16,7 +13,6 @@ from network_risk.assessment._provenance import input_hashes, shortened, underst
 from network_risk.assessment.inputs import Inputs
 from network_risk.decisions.lost_trips import user_cost_range
 from network_risk.hazards.table import HAZARDS, hazards_of
-from network_risk.recovery import Recovery
 from network_risk.recovery.simulation import marked_days
 from network_risk.results.files import FORMAT_VERSION, plain
 
@@ -34,13 +30,11 @@ _PACKAGES = (
 )
 
 
-def summarise(
-    analysis: Analysis, recoveries: Sequence[Recovery], groups: dict[str, Any], survey: dict[str, Any]
-) -> dict[str, Any]:
+def summarise(analysis: Analysis, groups: dict[str, Any], survey: dict[str, Any]) -> dict[str, Any]:
     inputs, study, stage, network = analysis.inputs, analysis.study, analysis.stage, analysis.stage.network
     scenarios: dict[str, Any] = {}
-    for one, recovery in zip(analysis.damages, recoveries, strict=True):
-        scenario, counts = one.scenario, one.damage["status"].value_counts()
+    for one, recovery in zip(analysis.damages, analysis.recoveries, strict=True):
+        scenario, counts = one.scenario, one.damage.bridges["status"].value_counts()
         on_curve = (c.group for c in analysis.curves if len(scenarios) in c.scenarios)
         scenarios[scenario.name] = {
             "group": next(on_curve, scenario.group),
@@ -51,16 +45,15 @@ def summarise(
             **{status: counts.get(status, 0) for status in ("assessed", "dry", "outside_hazard")},
             "road_km_unknown": one.road_km_unknown,
             **recovery.totals,
-            **(dict.fromkeys(_ROAD_TOTALS) if one.roads is None else {}),
-            "user_cost_range": user_cost_range(recovery, stage, study.sensitivity.lost_trip_hours),
+            **(dict.fromkeys(_ROAD_TOTALS) if one.damage.roads is None else {}),
+            "user_cost_range": user_cost_range(
+                recovery.totals["expected_user_cost"],
+                recovery._losses.sums,
+                recovery._losses.costed_days,
+                stage,
+                study.sensitivity.lost_trip_hours,
+            ),
         }
-    for curve in analysis.curves:
-        ranges = [scenarios[study.scenarios[number].name]["user_cost_range"] for number in curve.scenarios]
-        group = groups[curve.group]
-        priced = np.isfinite(group["expected_annual_user_cost"])
-        group["user_cost_range"] = list(
-            np.dot(group["user_cost_weights"], np.nan_to_num(ranges) if priced else ranges)
-        )
     demand = None
     if inputs.roads and network:
         demand = {

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import geopandas as gpd
 import pandas as pd
@@ -20,9 +20,8 @@ _FROM_RECOVERY = (
 )
 
 
-def result_tables(
-    analysis: Analysis, recoveries: Sequence[Recovery], **decided: pd.DataFrame
-) -> dict[str, pd.DataFrame]:
+def result_tables(analysis: Analysis, **decided: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    recoveries = analysis.recoveries
     inputs, damages = analysis.inputs, analysis.damages
     bridges, roads = inputs.bridges, inputs.roads
 
@@ -59,7 +58,7 @@ def _bridge_rows(analysis: Analysis, found: ScenarioDamage, recovery: Recovery) 
     rows = pd.DataFrame(analysis.inputs.bridges[["id", "name", "lon", "lat", "bridge_class", "estimated"]])
     for table in (
         recovery.bridges.assign(rank=scenario_ranks(recovery, analysis.stage)),
-        found.damage,
+        found.damage.bridges,
         found.water,
     ):
         rows = rows.merge(table[["id", *table.columns.difference(rows.columns)]], how="left", on="id")

@@ -15,7 +15,7 @@ from network_risk.assessment._provenance import understood
 from network_risk.assessment.inputs import Inputs
 from network_risk.assessment.scenarios import ScenarioDamage
 from network_risk.errors import InputError
-from network_risk.hazards.table import QUANTITIES
+from network_risk.hazards.table import LEVEL_OF_DEPTH, QUANTITIES
 from network_risk.roads.diagnostics import Diagnosis, diagnose
 from network_risk.roads.lines import road_lines
 from network_risk.study import Study
@@ -85,20 +85,20 @@ def _tally(notes: pd.Series) -> list[str]:
 
 
 def _scenario(found: ScenarioDamage) -> list[str]:
-    counts = found.damage["status"].value_counts()
-    wet = found.damage["status"] == "assessed"
+    counts = found.damage.bridges["status"].value_counts()
+    wet = found.damage.bridges["status"] == "assessed"
     lines = [
         ", ".join(f"{counts.get(status, 0):,} {status}" for status in ("assessed", "dry", "outside_hazard"))
         + "."
     ]
     ranges = {f"{name} ({QUANTITIES[name].symbol})": found.water[name] for name in found.scenario.layers}
-    ranges["water above the low chord (m)"] = found.damage["water_above_low_chord_m"]
+    ranges["water above the low chord (m)"] = found.damage.bridges["water_above_low_chord_m"]
     for name, values in ranges.items():
         if len(known := values[wet].dropna()):
             lines.append(f"{name}: {known.min():.2f} to {known.max():.2f}, median {known.median():.2f}.")
-    if found.roads is not None:
-        wet_km = found.roads["wet_length_m"].sum() / 1000
+    if (pieces := found.damage.road_pieces) is not None:
+        wet_km = pieces["length_m"][(pieces[list(LEVEL_OF_DEPTH)] > 0).any(axis=1)].sum() / 1000
         lines.append(
             f"{wet_km:,.1f} km of road is wet, and the depth on {found.road_km_unknown:,.1f} km is unknown."
         )
-    return lines + _tally(found.water["hazard_notes"]) + _tally(found.damage["model_notes"])
+    return lines + _tally(found.water["hazard_notes"]) + _tally(found.damage.bridges["model_notes"])

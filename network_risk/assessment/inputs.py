@@ -29,7 +29,7 @@ from network_risk.roads.closed import remove_closed_bridges
 from network_risk.roads.lines import road_lines
 from network_risk.roads.links import road_links
 from network_risk.roads.people import locate_people
-from network_risk.study import Scenario, Study
+from network_risk.study import Future, Scenario, Study
 from network_risk.study.loading import study_for
 
 _MOST_RESULT_ROWS = 10_000_000
@@ -43,7 +43,8 @@ class Inputs:
     bridge_frame: pd.DataFrame | None = None
     road_graph: nx.Graph | pd.DataFrame | None = None
     level_error_m: float = 0.0
-    _readings: dict[str, tuple[BridgeReadings, RoadReadings | None]] = field(default_factory=dict)
+    _at_bridges: dict[str, BridgeReadings] = field(default_factory=dict)
+    _on_roads: dict[str, RoadReadings] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -61,11 +62,12 @@ class Inputs:
             study_for(study, [name for name, (data, _) in given.items() if data is not None]), bridges, roads
         )
 
-    def varied(self, changes: Mapping[str, Any], level_error_m: float, price_factor: float) -> Inputs:
-        """The files as already read, under other models, water levels or replacement costs."""
+    def varied(self, changes: Mapping[str, Any], level_error_m: float) -> Inputs:
+        """The files as already read, under other models or water levels."""
         other = replace(self, study=self.study.with_changes(changes), level_error_m=level_error_m)
-        other.inventory, other.roads = self.inventory, self.roads
-        other.bridges = self.bridges.assign(replacement_cost=self.bridges["replacement_cost"] * price_factor)
+        other.inventory = self.inventory
+        other.bridges = self.bridges
+        other.roads = self.roads
         return other
 
     @contextmanager
@@ -141,16 +143,29 @@ class Inputs:
         )
         return Roads(graph, demand, links, settings, every_link, people)
 
-    def readings(self, scenario: Scenario) -> tuple[BridgeReadings, RoadReadings | None]:
-        """A scenario's layers at the bridges and, if roads can be damaged, along the roads."""
-        if scenario.name not in self._readings:
-            bridges, terrain, links = self.bridges, self.study.terrain, self.roads and self.roads.road_links
+    def bridge_readings(self, scenario: Scenario) -> BridgeReadings:
+        """A scenario's layers at the bridges."""
+        if scenario.name not in self._at_bridges:
+            bridges = self.bridges
             with self.located(f"scenario {scenario.name!r}"):
-                self._readings[scenario.name] = (
-                    read_layers(scenario.layers, bridges, terrain),
-                    None if links is None else read_road_layers(scenario.layers, links, terrain),
-                )
-        return self._readings[scenario.name]
+                self._at_bridges[scenario.name] = read_layers(scenario.layers, bridges, self.study.terrain)
+        return self._at_bridges[scenario.name]
+
+    def road_readings(self, scenario: Scenario) -> RoadReadings | None:
+        """A scenario's layers along the roads, if they can be damaged."""
+        links = self.roads and self.roads.road_links
+        if links is not None and scenario.name not in self._on_roads:
+            with self.located(f"scenario {scenario.name!r}"):
+                self._on_roads[scenario.name] = read_road_layers(scenario.layers, links, self.study.terrain)
+        return self._on_roads.get(scenario.name)
+
+    def sea(self, scenario: Scenario, future: Future | None = None) -> dict[str, Any]:
+        """The arguments with which readings give a scenario's water, today or in a future."""
+        return {
+            "sea_level_rise_m": scenario.sea_level_rise_m + (future.sea_level_rise_m if future else 0.0),
+            "level_error_m": self.level_error_m,
+            "waves_grow": self.study.waves_grow_with_sea,
+        }
 
     @cached_property
     def models(self) -> dict[Hazard, DamageModel]:

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from network_risk.assessment.inputs import Inputs
-from network_risk.decisions.hazard_curves import MappedEvent
+from network_risk.decisions.curve_events import MappedEvent
 from network_risk.errors import InputError
 from network_risk.fragility.damage import expose
 from network_risk.fragility.roads import assess_roads
 from network_risk.hazards.at_bridges import keeping_files
+from network_risk.recovery.stage import Damage
 from network_risk.study import Future, Scenario
 
 
@@ -31,11 +34,14 @@ def assess_scenarios(inputs: Inputs) -> list[ScenarioDamage]:
 
 
 def assess_scenario(inputs: Inputs, scenario: Scenario, future: Future | None = None) -> ScenarioDamage:
-    study, bridges, models = inputs.study, inputs.prepared_bridges, inputs.models
-    rise_m = scenario.sea_level_rise_m + (future.sea_level_rise_m if future else 0.0)
-    at_bridges, on_roads = inputs.readings(scenario)
+    study = inputs.study
+    bridges = inputs.prepared_bridges
+    models = inputs.models
+    sea = inputs.sea(scenario, future)
+    at_bridges = inputs.bridge_readings(scenario)
+    on_roads = inputs.road_readings(scenario)
     with inputs.located(f"scenario {scenario.name!r}"):
-        water = at_bridges.at(rise_m, inputs.level_error_m, waves_grow=study.waves_grow_with_sea)
+        water = at_bridges.at(**sea)
         exposure = expose(
             bridges,
             water,
@@ -45,24 +51,25 @@ def assess_scenario(inputs: Inputs, scenario: Scenario, future: Future | None = 
             return_period=scenario.return_period,
             tsunami_flow=scenario.tsunami_flow,
         )
-        damage, pieces, unknown_km, understood = (
-            exposure.table(explained=future is None),
-            None,
-            0.0,
-            at_bridges.understood,
-        )
-        if on_roads is not None:
-            found = on_roads.at(rise_m, inputs.level_error_m, waves_grow=study.waves_grow_with_sea)
-            pieces, unknown_km = found.pieces, found.unknown_m / 1000
-            understood = [*understood, *found.understood]
+        bridge_damage = exposure.table(explained=future is None)
+        road_water = on_roads.at(**sea) if on_roads else None
     if future is None:
         exposure.warn_of_gaps(scenario.name)
-    roads = None if pieces is None else road_damage(inputs, pieces)
+    damage = Damage(bridge_damage, scenario.flood_days if scenario._gives_flood_days else np.nan)
+    if road_water:
+        damage = replace(damage, road_pieces=road_water.pieces, roads=_road_damage(inputs, road_water.pieces))
     return ScenarioDamage(
-        water, exposure, damage, scenario.flood_days, pieces, roads, scenario, unknown_km, understood
+        water=water,
+        exposure=exposure,
+        damage=damage,
+        road_profile=partial(on_roads.profile, **sea) if on_roads else None,
+        assess_roads=partial(_road_damage, inputs),
+        scenario=scenario,
+        road_km_unknown=road_water.unknown_m / 1000 if road_water else 0.0,
+        understood=at_bridges.understood + (road_water.understood if road_water else []),
     )
 
 
-def road_damage(inputs: Inputs, pieces: pd.DataFrame) -> pd.DataFrame:
+def _road_damage(inputs: Inputs, pieces: pd.DataFrame) -> pd.DataFrame:
     assert inputs.roads and inputs.study.roads
     return assess_roads(inputs.roads.road_links, pieces, inputs.study.roads.damage, inputs.study.fragility)

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from network_risk._core.notices import progress, silenced
 from network_risk.assessment._analysis import Analysis, analysing
-from network_risk.assessment._retrofit import about, counted_hazards
+from network_risk.assessment._retrofit import about, curves_over_time
 from network_risk.assessment.inputs import Inputs
 from network_risk.decisions.retrofit.plan import value_measures
-from network_risk.decisions.sensitivity import Case, tabulate_cases
+from network_risk.decisions.sensitivity import Case, price_cases, tabulate_cases
 from network_risk.fragility.models import NAMED_MODELS
 from network_risk.hazards.table import HAZARDS, hazards_of
 from network_risk.results.objects import Sensitivity
@@ -25,7 +22,6 @@ class _Variation(NamedTuple):
     value: object
     changes: dict[str, Any]
     level_error_m: float = 0.0
-    price_factor: float = 1.0
 
 
 def vary_assumptions(study: Study, workers: int | None = None, scheduler: str | None = None) -> Sensitivity:
@@ -33,36 +29,28 @@ def vary_assumptions(study: Study, workers: int | None = None, scheduler: str | 
         variations = list(_variations(study))
         with progress("Assumptions", len(variations) + 1) as advance:
             cases = [_case(analysis, _Variation("baseline", "", {}))]
+            advance(1)
             for variation in variations:
-                advance(1)
-                inputs = analysis.inputs.varied(
-                    variation.changes, variation.level_error_m, variation.price_factor
-                )
+                inputs = analysis.inputs.varied(variation.changes, variation.level_error_m)
                 with silenced():  # they would repeat the baseline's, with other counts
                     cases.append(_case(Analysis(inputs, analysis.workers, [], []), variation))
-            advance(1)
-        for factor in study.sensitivity.retrofit_price_factor:
-            dearer = cases[0].measures.assign(cost=cases[0].measures["cost"] * factor)
-            cases.append(
-                replace(cases[0], assumption="retrofit prices (times)", value=f"{factor:g}", measures=dearer)
-            )
+                advance(1)
+        cases += price_cases(cases[0], study.sensitivity)
         names = analysis.inputs.bridges.set_index("id")["name"]
         return Sensitivity(**vars(tabulate_cases(cases, names, study.survey, about(analysis))))
 
 
 def _case(analysis: Analysis, variation: _Variation) -> Case:
-    measures = value_measures(analysis.stage, counted_hazards(analysis), analysis.study.retrofit)
-    recoveries, _ = analysis.recover(futures=False)
-    risks = [analysis.risk(curve, analysis.damages, recoveries) for curve in analysis.counted]
-    road_repair = np.nansum([risk.totals["expected_annual_road_repair_cost"] for risk in risks])
-    loss = sum(risk.total for risk in risks) + (variation.price_factor - 1) * road_repair
-    cost = sum(risk.bridges.set_index("id")["ranked_cost"].fillna(0) for risk in risks)
+    curves = curves_over_time(analysis)
+    measures = value_measures(analysis.stage, curves, analysis.counted_risks, analysis.study.retrofit)
     value = f"{variation.value:g}" if isinstance(variation.value, float) else str(variation.value)
-    return Case(variation.assumption, value, loss, cost, measures)
+    return Case.of(variation.assumption, value, analysis.counted_risks, measures, analysis.stage)
 
 
 def _variations(study: Study) -> Iterator[_Variation]:
-    ranges, costs, recovery = study.sensitivity, study.costs, study.recovery
+    """Those that need the study to be run again. Prices do not."""
+    ranges = study.sensitivity
+    recovery = study.recovery
     present = {hazard for scenario in study.scenarios for hazard in hazards_of(scenario.layers)}
     for hours in ranges.lost_trip_hours:
         yield _Variation("lost trip (hours)", hours, {"costs": {"lost_trip_hours": hours}})
@@ -83,8 +71,3 @@ def _variations(study: Study) -> Iterator[_Variation]:
         yield _Variation("washout", washout, {"fragility": {"washout": washout}})
         for error_m in ranges.water_level_error_m:
             yield _Variation("water level error (m)", error_m, {}, level_error_m=error_m)
-    for factor in ranges.repair_price_factor:
-        yield _Variation("repair prices (times)", factor, {}, price_factor=factor)
-    for factor in ranges.value_of_time_factor:
-        dearer = {"value_of_time_per_hour": costs.value_of_time_per_hour * factor}
-        yield _Variation("value of time (times)", factor, {"costs": dearer})

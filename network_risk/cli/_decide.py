@@ -70,7 +70,8 @@ def retrofit(
         f"Risk falls from {dollars(summary['risk_before'])} to {dollars(summary['risk_after'])} "
         f"{'a year' if summary['basis'] == 'annual' else 'an event'}, "
         f"a benefit of {dollars(summary['benefit'])} (standard error {dollars(summary['benefit_se'])}). "
-        f"{dollars(summary['unspent'])} is left, for which nothing more is worth buying.\n"
+        + (f"Roads account for {dollars(summary['road_risk'])} of both. " if summary["road_risk"] else "")
+        + f"{dollars(summary['unspent'])} is left, for which nothing more is worth buying.\n"
     )
     for title, rows in (("Plan", found.plan), ("Best alone", found.measures.head(_ROWS_SHOWN))):
         what = rows["measures" if "measures" in rows else "measure"]

@@ -14,7 +14,6 @@ from network_risk.archetypes.archetype import load_archetype
 from network_risk.assessment.inputs import Inputs
 from network_risk.errors import InputError
 from network_risk.fragility.library.format import Assumptions
-from network_risk.hazards import sample_hazards
 from network_risk.inventory import complete_inventory, read_inventory
 from network_risk.study import load_study
 
@@ -113,8 +112,9 @@ def _water(inputs: Inputs, position: int, name: str, given: Options, notes: list
         fix = suggest(name, list(scenarios)) if scenarios else "Add a [[scenarios]] table to the study"
         raise InputError(f"{name!r} is not in the study", place="--scenario", fix=fix)
     scenario = scenarios[name]
+    readings = inputs.bridge_readings(scenario)
     with inputs.located(f"scenario {name!r}"):
-        water = sample_hazards(scenario.layers, inputs.bridges, sea_level_rise_m=scenario.sea_level_rise_m)
+        water = readings.at(**inputs.sea(scenario))
     here = water.iloc[position]
     known = {layer: float(here[layer]) for layer in _STORM + _TSUNAMI if not math.isnan(here[layer])}
     if given.keys() & {*_STORM, *_TSUNAMI, "max_wave_height"}:

@@ -1,189 +1,145 @@
-"""Annual risk over one hazard curve, for each bridge and for the roads."""
+"""Annual risk over one hazard curve, as the rows of `risk.csv` and a group's entry in the summary."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from network_risk._core.arrays import Floats
+from network_risk._core.arrays import Floats, ratio
 from network_risk._core.notices import some, warn
-from network_risk.decisions._carrying import day_cost_parts, progress_between
-from network_risk.decisions.hazard_curves import HazardCurve, MappedEvent, present_value_weights
-from network_risk.decisions.interpolation import COARSE_STEP, FINE_STEP, InterpolatedCurve, WeightedSites
-from network_risk.decisions.ranking import rank_by, ranked_cost, stand_in_day_cost
-from network_risk.decisions.road_risk import RoadAssessor, more_frequent_road_loss, road_risk
+from network_risk.decisions.curve_events import CurveEvents
+from network_risk.decisions.hazard_curves import present_value_weights
+from network_risk.decisions.integral import AnnualRisk
+from network_risk.decisions.ranking import rank_by, ranked_cost
 from network_risk.recovery import CostSettings, Recovery
-from network_risk.recovery.policies import standard_error
-from network_risk.recovery.stage import Expected, RecoveryStage
+from network_risk.recovery.stage import RecoveryStage
 
-TOTALS = ("expected_annual_repair_cost", "expected_annual_user_cost", "expected_annual_road_repair_cost")
-_REPAIR, _USER, _WAITING, _CLOSED, _DAYS = range(5)
-_COLUMNS = ["expected_repair_cost", "expected_user_cost", "expected_waiting_cost", "p_closed"]
-_FEWEST_SAMPLED_CLOSURES = 3  # with fewer, a day costs what it would if the bridge alone were closed
-_FALL_WORTH_A_WARNING, _UNMAPPED_WORTH_A_WARNING = 0.95, 0.25
+_FALL_WORTH_A_WARNING = 0.95
+_UNMAPPED_WORTH_A_WARNING = 0.25
+_SCENARIO_COSTS = ("expected_repair_cost", "expected_user_cost", "expected_road_repair_cost")
 
 
-def integration_step(costs: CostSettings, *, coarse: bool = False) -> float | None:
-    return None if costs.integration == "trapezoid" else COARSE_STEP if coarse else FINE_STEP
+def annual_ranked_cost(risk: AnnualRisk, stage: RecoveryStage) -> Floats:
+    """Dollars a year for each row of the bridge table: the cost by which `risk.csv` ranks it."""
+    stand_in = stage.stand_in_day_cost * risk.means.days
+    return ranked_cost(risk.means.repair_cost, risk.users.bridges, risk.users.waiting, stand_in)
 
 
-def expected_at(sites: WeightedSites, stage: RecoveryStage) -> Expected:
-    return stage.expected(stage.bridge_event(sites.exposure.damage(), sites.rows, sites.flood_days))
+def day_cost(risks: Sequence[AnnualRisk], stage: RecoveryStage) -> Floats:
+    """What a day of each bridge's closure costs users when a crew is free, on average over these risks.
 
-
-@dataclass(frozen=True)
-class CurveRisk:
-    """Dollars a year. `user_cost_weights` would give the user cost from each mapped event's."""
-
-    bridges: pd.DataFrame  # the rows of `risk.csv`, in the inventory's order, and `ranked_cost`
-    totals: dict[str, float]
-    user_cost_weights: Floats
-    beyond_maps: dict[str, float | None]
-
-    @property
-    def total(self) -> float:
-        return float(np.nansum(list(self.totals.values())))
-
-
-def curve_risk(
-    curve: HazardCurve,
-    events: Sequence[MappedEvent] | Mapping[int, MappedEvent],
-    recoveries: Sequence[Recovery] | Mapping[int, Recovery],
-    stage: RecoveryStage,
-    assess_roads: RoadAssessor,
-    *,
-    totals_only: bool = False,
-) -> CurveRisk:
-    """`events` and `recoveries` are by the scenarios' positions in the study.
-
-    With `totals_only`, nothing is said of what lies beyond the maps.
+    It is in dollars, and 0 where unknown. A bridge that never closes costs what it would if closed alone.
     """
-    members = [recoveries[number] for number in curve.scenarios]
-    along = InterpolatedCurve(curve, events, integration_step(stage.costs))
-    losses = _BridgeLosses(along, members, stage)
-    annual = np.einsum("m,mqb->qb", along.map_weights, losses.mapped)
-    map_user = np.array([member.totals["expected_user_cost"] for member in members], dtype=float)
-    user_by_map = along.map_weights * np.nansum(losses.mapped[:, _USER], axis=1)
-    for sites in along.between():
-        added, by_map = losses.at(sites)
-        annual, user_by_map = annual + added, user_by_map + by_map
-    annual[:, ~along.known.any(axis=0)] = np.nan
-
-    coarse = InterpolatedCurve(curve, events, integration_step(stage.costs, coarse=True))
-    road_repair, road_user = road_risk(coarse, members, stage, assess_roads)
-    user_by_map += road_user
-    user = np.nan if np.isnan(map_user).any() and not user_by_map.any() else user_by_map.sum()
-    totals = dict(zip(TOTALS, (np.nansum(annual[_REPAIR]), user, road_repair), strict=True))
-    weights = np.divide(user_by_map, map_user, out=along.map_weights, where=map_user > 0)
-    beyond: dict[str, float | None] = {"frequent": None, "rare": None}
-    if curve.return_periods and not totals_only and (total := np.nansum(list(totals.values()))) > 0:
-        rarest = [members[-1].totals[name.replace("annual_", "")] for name in TOTALS]
-        beyond["rare"] = np.nansum(np.array(rarest, dtype=float)) / curve.return_periods[-1] / total
-        if frequent := along.more_frequent():
-            beyond["frequent"] = (
-                np.nansum(losses.at(frequent)[0][[_REPAIR, _USER]]) + more_frequent_road_loss(curve, members)
-            ) / total
-    return CurveRisk(_bridge_table(along, annual, stage), totals, weights, beyond)
+    cost = np.sum([np.nan_to_num(risk.users.bridges - risk.users.waiting) for risk in risks], axis=0)
+    days = np.sum([risk.means.days for risk in risks], axis=0)
+    return ratio(cost, days, otherwise=stage.day_cost_if_closed_alone)
 
 
-class _BridgeLosses:
-    """Each bridge's losses in the mapped events, by (map, quantity, bridge), and in those between."""
-
-    def __init__(self, along: InterpolatedCurve, members: Sequence[Recovery], stage: RecoveryStage) -> None:
-        self._scenarios, self._stage = along.curve.scenarios, stage
-        days = np.zeros(along.known.shape)
-        for its_days, mapped in zip(days, along.events, strict=True):
-            event = stage.event(mapped.damage, mapped.flood_days)
-            its_days[event.bridges] = stage.expected(event).costed_days
-        tables = np.array([member.bridges[_COLUMNS].to_numpy(float).T for member in members])
-        self.mapped = np.where(along.known[:, None], np.concatenate([tables, days[:, None]], axis=1), 0.0)
-
-        sampled = (self.mapped[:, _CLOSED] * stage.simulation.realizations >= _FEWEST_SAMPLED_CLOSURES) & (
-            days > 0
-        )
-        waiting = np.nan_to_num(self.mapped[:, _WAITING])
-        alone = np.array([member._user_cost_per_day for member in members])
-        self._own_day_cost = np.divide(self.mapped[:, _USER] - waiting, days, out=alone, where=sampled)
-        self._waiting_day_cost = np.divide(waiting, days, out=np.zeros_like(days), where=sampled)
-
-    def at(self, sites: WeightedSites) -> tuple[Floats, Floats]:
-        """The weighted sums by (quantity, bridge), and the part of the user cost that is owed to each map."""
-        lower, rows = self._scenarios.index(sites.lower), sites.rows
-        ends, means = slice(lower, lower + 2), expected_at(sites, self._stage)
-        progress = progress_between(means.costed_days, sites.share, *self.mapped[ends, _DAYS].sum(axis=1))
-        own, waiting = (
-            means.costed_days * day_cost_parts(day_cost[lower, rows], day_cost[lower + 1, rows], progress)
-            for day_cost in (self._own_day_cost, self._waiting_day_cost)
-        )
-        losses = (
-            means.repair_cost,
-            (own + waiting).sum(axis=0),
-            waiting.sum(axis=0),
-            means.p_closed,
-            means.costed_days,
-        )
-        by_map = np.zeros(len(self._scenarios))
-        by_map[ends] = np.nansum(sites.weight * (own + waiting), axis=1)
-        return np.array(
-            [np.bincount(rows, sites.weight * loss, self.mapped.shape[2]) for loss in losses]
-        ), by_map
-
-
-def _bridge_table(along: InterpolatedCurve, annual: Floats, stage: RecoveryStage) -> pd.DataFrame:
-    names = [
-        *(name.replace("expected", "expected_annual") for name in _COLUMNS[:3]),
-        "annual_closure_probability",
-    ]
-    table = pd.DataFrame(dict(zip(names, annual[:_DAYS], strict=True)))
-    stand_in = stand_in_day_cost(stage) * annual[_DAYS]
-    cost = ranked_cost(table[names[_REPAIR]], table[names[_USER]], table[names[_WAITING]], stand_in)
+def risk_table(events: CurveEvents, risk: AnnualRisk, stage: RecoveryStage) -> pd.DataFrame:
+    """The rows of `risk.csv` for the `risk` of these `events`, in the order of the `stage`'s bridges."""
+    outside = ~events.known.any(axis=0)
+    table = pd.DataFrame(
+        {
+            "expected_annual_repair_cost": risk.means.repair_cost,
+            "expected_annual_user_cost": risk.users.bridges,
+            "expected_annual_waiting_cost": risk.users.waiting,
+            "annual_closure_probability": risk.means.p_closed,
+            "ranked_cost": annual_ranked_cost(risk, stage),
+        }
+    )
+    table[outside] = np.nan
+    unpriced = np.isnan(risk.users.bridges)
     notes = {
-        "outside the hazard maps": ~along.known.any(axis=0),
-        "at least this: some maps do not cover it": ~along.known.all(axis=0),
-        "user cost unknown; ranked with typical traffic and detour": np.isnan(annual[_USER]) & (stand_in > 0),
-        "user cost unknown": np.isnan(annual[_USER]),
+        "outside the hazard maps": outside,
+        "at least this: some maps do not cover it": ~events.known.all(axis=0),
+        "user cost unknown; ranked with typical traffic and detour": unpriced & (stage.stand_in_day_cost > 0),
+        "user cost unknown": unpriced,
     }
     return table.assign(
-        group=along.curve.group,
+        group=events.curve.group,
         id=stage.bridges["id"].to_numpy(),
-        ranked_cost=cost,
-        rank=rank_by(cost),
+        rank=rank_by(table["ranked_cost"]),
         note=np.select(list(notes.values()), list(notes), ""),
     )
 
 
 def group_summary(
-    curve: HazardCurve, risk: CurveRisk, members: Sequence[Recovery], costs: CostSettings
+    events: CurveEvents,
+    risk: AnnualRisk,
+    more_frequent: float | None,
+    scenarios: Sequence[Recovery],
+    costs: CostSettings,
 ) -> dict[str, Any]:
-    """A group's entry in the summary. It warns of what its annual risk may have missed."""
-    repairs = [member.totals["expected_repair_cost"] for member in members]
-    for (frequent, more), (rare, less) in pairwise(zip(curve.return_periods, repairs, strict=True)):
+    """A group's entry in the summary.
+
+    Parameters
+    ----------
+    events, risk
+        Of its hazard curve.
+    more_frequent
+        The dollars a year that events more frequent than its first map would add, if that can be estimated.
+    scenarios
+        The recovery at each of its maps.
+    costs
+        They have the discount rate.
+    """
+    total = risk.totals.total
+    beyond_maps: dict[str, float | None] = {"frequent": None, "rare": None}
+    if total > 0:
+        rarest_loss = np.nansum([scenarios[-1].totals[name] for name in _SCENARIO_COSTS])
+        beyond_maps["rare"] = rarest_loss / events.curve.return_periods[-1] / total
+        beyond_maps["frequent"] = None if more_frequent is None else more_frequent / total
+    return {
+        "return_periods": events.curve.return_periods,
+        **risk.totals.named(),
+        "expected_annual_user_cost_se": risk.user_cost_se,
+        "user_cost_weights": list(_user_cost_weights(events, risk, scenarios)),
+        "beyond_maps": beyond_maps,
+        "present_value": {"constant": total * present_value_weights([0], costs)[0]},
+    }
+
+
+def _user_cost_weights(events: CurveEvents, risk: AnnualRisk, scenarios: Sequence[Recovery]) -> Floats:
+    """What each map's user cost is multiplied by, for the products to add up to the annual one."""
+    at_maps = np.nan_to_num([scenario.totals["expected_user_cost"] for scenario in scenarios])
+    interpolated = events.nearness @ at_maps
+    return ratio(risk.user_cost_by_event, interpolated, otherwise=events.rates) @ events.nearness
+
+
+def warn_of_what_is_missed(
+    events: CurveEvents, scenarios: Sequence[Recovery], share_left_out: float | None, ids: pd.Series
+) -> None:
+    """Warn of maps that seem out of order, or that leave out bridges or frequent events.
+
+    Parameters
+    ----------
+    events, scenarios
+        Those of a hazard curve, and the recovery at each of its maps.
+    share_left_out
+        What more frequent events would add, over the annual risk.
+    ids
+        Of the bridge table.
+    """
+    group = events.curve.group
+    repairs = [scenario.totals["expected_repair_cost"] for scenario in scenarios]
+    for (frequent, more), (rare, less) in pairwise(zip(events.curve.return_periods, repairs, strict=True)):
         if less < _FALL_WORTH_A_WARNING * more:
             warn(
-                f"In {curve.group} the {rare:g}-year event does less damage than the {frequent:g}-year one. "
+                f"In {group} the {rare:g}-year event does less damage than the {frequent:g}-year one. "
                 "Check that each map has its own return period."
             )
-    if (partial := risk.bridges["note"].str.startswith("at least")).any():
+    partly_covered = events.known.any(axis=0) & ~events.known.all(axis=0)
+    if partly_covered.any():
         warn(
-            f"Annual risk in {curve.group} is a lower bound for {partial.sum():,} bridge(s) that "
-            f"some of its maps do not cover: {some(risk.bridges['id'][partial])}."
+            f"Annual risk in {group} is a lower bound for {partly_covered.sum():,} bridge(s) that "
+            f"some of its maps do not cover: {some(ids[partly_covered])}."
         )
-    if (left_out := risk.beyond_maps["frequent"] or 0) > _UNMAPPED_WORTH_A_WARNING:
+    if (share_left_out or 0) > _UNMAPPED_WORTH_A_WARNING:
         warn(
-            f"Annual risk in {curve.group} leaves out events more frequent than its first map's, which "
-            f"could add {left_out:.0%}. Add a map of one that does almost no damage."
+            f"Annual risk in {group} leaves out events more frequent than its first map's, which "
+            f"could add {share_left_out:.0%}. Add a map of one that does almost no damage."
         )
-    sampled = risk.user_cost_weights @ np.nan_to_num([member.realizations["user_cost"] for member in members])
-    return {
-        "return_periods": curve.return_periods,
-        **risk.totals,
-        "expected_annual_user_cost_se": standard_error(sampled),
-        "user_cost_weights": list(risk.user_cost_weights),
-        "beyond_maps": risk.beyond_maps,
-        "present_value": {"constant": risk.total * present_value_weights([0], costs)[0]},
-    }

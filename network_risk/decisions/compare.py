@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from network_risk._core.notices import some, warn
 from network_risk._core.outcomes import Comparison, Outcome
 from network_risk._core.settings import suggest
 from network_risk.decisions.hazard_curves import annual_weights
+from network_risk.decisions.releases import warn_if_releases_differ
 from network_risk.errors import InputError
 from network_risk.recovery.policies import standard_error
 
@@ -28,32 +29,65 @@ _SAMPLED_AS = {
 }
 # Access is kept only as means, so it takes the relative error of the total that varies most like it.
 _ACCESS_SAMPLED_LIKE = {"people_cut_off": "connected_day_0", "person_days_cut_off": "resilience"}
-_REAL_STANDARD_ERRORS, _ROUNDING = 2.0, 1e-9
+_ANNUAL_TOTALS = (
+    "expected_annual_repair_cost",
+    "expected_annual_road_repair_cost",
+    "expected_annual_user_cost",
+)
+# What else may differ between two runs, by its key in the summary.
+_SETTINGS = {
+    "economics": "economics",
+    "assignment": "assignment",
+    "demand": "demand",
+    "not_modelled": "parts left out",
+}
+_REAL_STANDARD_ERRORS = 2.0
+_ROUNDING = 1e-9
 _RANK_COLUMNS = ["case", "group", "id", "name", "baseline_rank", "rank", "rank_change", "annual_cost_change"]
-_Side = tuple[Outcome, str]  # a run and one of its scenarios or groups
+
+
+class _Side(NamedTuple):
+    """One side of a comparison: a run, and one of its scenarios."""
+
+    run: Outcome
+    scenario: str
+
+    @property
+    def totals(self) -> dict[str, Any]:
+        return self.run.summary["scenarios"][self.scenario]
+
+    @property
+    def bridges(self) -> pd.DataFrame:
+        return pd.DataFrame(self.run.bridges[self.run.bridges["scenario"] == self.scenario])
+
+    def samples(self, column: str) -> Floats:
+        table = self.run.realizations
+        return table.loc[table["scenario"] == self.scenario, column].to_numpy(float)
 
 
 def compare_runs(runs: Mapping[str, Outcome]) -> Comparison:
-    (baseline, base), *others = runs.items()
-    totals, bridges, ranks = [], [], []
-    for case, run in others:
+    """Set each of the `runs`, which are given by their labels, against the first."""
+    baseline, *cases = runs
+    base = runs[baseline]
+    totals = []
+    bridges = []
+    ranks = []
+    for case in cases:
+        run = runs[case]
+        warn_if_releases_differ(base.summary, run.summary, (baseline, case))
         _warn_if_unlike(base, run, case)
         for before, after in _matched_scenarios(base, run, case):
-            totals += [row | {"case": case} for row in _scenario_totals((base, before), (run, after))]
-            bridges.append(
-                _bridge_changes((base, before), (run, after), f"{case}, {after}").assign(case=case)
-            )
+            totals += [row | {"case": case} for row in _scenario_totals(before, after)]
+            bridges.append(_bridge_changes(before, after, f"{case}, {after.scenario}").assign(case=case))
         for group in (group for group in base.summary["groups"] if group in run.summary["groups"]):
             totals += [row | {"case": case} for row in _annual_totals(base, run, group)]
             ranks.append(_rank_changes(base, run, group).assign(case=case))
     recovery = pd.concat([run.recovery.assign(case=case) for case, run in runs.items()])
-    synthetic = any(run.summary["synthetic"] for run in runs.values())
-    summary = {"baseline": baseline, "cases": [case for case, _ in others], "synthetic": synthetic}
-    summary["units"] = base.summary.get("units", "metric")
-    return _assemble(summary, totals, bridges, ranks, recovery)
+    return _assemble(_summary(list(runs.values()), baseline, cases), totals, bridges, ranks, recovery)
 
 
 def compare_scenarios(run: Outcome, *, baseline: str | None = None) -> Comparison:
+    """Set each scenario of one `run` against the one named `baseline`, or else against the first."""
     names = list(run.summary["scenarios"])
     if len(names) < 2:
         raise InputError("the run has one scenario", fix="Give a second run to compare it with")
@@ -63,13 +97,20 @@ def compare_scenarios(run: Outcome, *, baseline: str | None = None) -> Compariso
             f"there is no scenario {baseline!r}", place="--baseline", fix=suggest(baseline, names)
         )
     cases = [name for name in names if name != baseline]
-    totals = [
-        row | {"case": case} for case in cases for row in _scenario_totals((run, baseline), (run, case))
-    ]
-    bridges = [_bridge_changes((run, baseline), (run, case), case).assign(case=case) for case in cases]
-    summary = {"baseline": baseline, "cases": cases, "synthetic": run.summary["synthetic"]}
-    summary["units"] = run.summary.get("units", "metric")
-    return _assemble(summary, totals, bridges, [], run.recovery.assign(case=run.recovery["scenario"]))
+    before = _Side(run, baseline)
+    totals = [row | {"case": case} for case in cases for row in _scenario_totals(before, _Side(run, case))]
+    bridges = [_bridge_changes(before, _Side(run, case), case).assign(case=case) for case in cases]
+    recovery = run.recovery.assign(case=run.recovery["scenario"])
+    return _assemble(_summary([run], baseline, cases), totals, bridges, [], recovery)
+
+
+def _summary(runs: list[Outcome], baseline: str, cases: list[str]) -> dict[str, Any]:
+    return {
+        "baseline": baseline,
+        "cases": cases,
+        "synthetic": any(run.summary["synthetic"] for run in runs),
+        "units": runs[0].summary.get("units", "metric"),
+    }
 
 
 def _assemble(
@@ -85,10 +126,11 @@ def _assemble(
     return Comparison(summary, *case_first)
 
 
-def _matched_scenarios(base: Outcome, run: Outcome, case: str) -> list[tuple[str, str]]:
-    before, after = list(base.summary["scenarios"]), list(run.summary["scenarios"])
+def _matched_scenarios(base: Outcome, run: Outcome, case: str) -> list[tuple[_Side, _Side]]:
+    before = list(base.summary["scenarios"])
+    after = list(run.summary["scenarios"])
     if len(before) == len(after) == 1:
-        return [(before[0], after[0])]
+        return [(_Side(base, before[0]), _Side(run, after[0]))]
     shared = [name for name in before if name in after]
     if not shared:
         raise InputError(
@@ -98,18 +140,14 @@ def _matched_scenarios(base: Outcome, run: Outcome, case: str) -> list[tuple[str
         )
     if unmatched := sorted(set(before) ^ set(after)):
         warn(f"{case}: these scenarios are in one run only, and are not compared: {some(unmatched)}.")
-    return [(name, name) for name in shared]
+    return [(_Side(base, name), _Side(run, name)) for name in shared]
 
 
 def _warn_if_unlike(base: Outcome, run: Outcome, case: str) -> None:
     if base.summary["horizon_days"] != run.summary["horizon_days"]:
         warn(f"{case} has another horizon than the baseline, which alone changes resilience and user cost.")
-    keys = "economics", "assignment", "demand", "not_modelled"
-    if unlike := [
-        key.replace("not_modelled", "parts left out")
-        for key in keys
-        if base.summary.get(key) != run.summary.get(key)
-    ]:
+    unlike = [words for key, words in _SETTINGS.items() if base.summary.get(key) != run.summary.get(key)]
+    if unlike:
         warn(
             f"{case} differs from the baseline in its {' and '.join(unlike)}, not only in hazard or bridges."
         )
@@ -134,22 +172,18 @@ def _paired(base: Outcome, run: Outcome) -> bool:
     return all(base.summary[key] == run.summary[key] for key in ("seed", "realizations"))
 
 
-def _samples(side: _Side, column: str) -> Floats:
-    table = side[0].realizations
-    return table.loc[table["scenario"] == side[1], column].to_numpy(float)
-
-
 def _change_error(before: Floats, after: Floats, paired: bool) -> float:
     if paired:
         return standard_error(after - before)
     return float(np.hypot(standard_error(before), standard_error(after)))
 
 
-def _like(base: _Side, case: _Side, column: str) -> float:
+def _relative_error(base: _Side, case: _Side, column: str) -> float:
     """The error of the change in a share, over the larger of the two shortfalls from 1."""
-    before, after = (1 - _samples(side, column) for side in (base, case))
+    before = 1 - base.samples(column)
+    after = 1 - case.samples(column)
     shortfall = max(before.mean(), after.mean())
-    return _change_error(before, after, _paired(base[0], case[0])) / shortfall if shortfall > 0 else 0.0
+    return _change_error(before, after, _paired(base.run, case.run)) / shortfall if shortfall > 0 else 0.0
 
 
 def _row(scenario: str, quantity: str, before: float, after: float, error: float) -> dict[str, Any]:
@@ -167,61 +201,64 @@ def _row(scenario: str, quantity: str, before: float, after: float, error: float
 
 def _scenario_totals(base: _Side, case: _Side) -> list[dict[str, Any]]:
     rows = []
+    paired = _paired(base.run, case.run)
     for quantity, column in _SAMPLED_AS.items():
-        before, after = (run.summary["scenarios"][name].get(quantity) for run, name in (base, case))
+        before = base.totals.get(quantity)
+        after = case.totals.get(quantity)
         if before is not None and after is not None:
-            paired = _paired(base[0], case[0])
-            error = _change_error(_samples(base, column), _samples(case, column), paired) if column else 0.0
-            rows.append(_row(case[1], quantity, before, after, error))
-    before, after = (run.summary["scenarios"][name].get("access") or {} for run, name in (base, case))
-    for facility in (name for name in before if name in after):
+            error = _change_error(base.samples(column), case.samples(column), paired) if column else 0.0
+            rows.append(_row(case.scenario, quantity, before, after, error))
+    access_before = base.totals.get("access") or {}
+    access_after = case.totals.get("access") or {}
+    for facility in (name for name in access_before if name in access_after):
         for quantity, column in _ACCESS_SAMPLED_LIKE.items():
-            old, new = before[facility][quantity], after[facility][quantity]
-            rows.append(
-                _row(case[1], f"{quantity}: {facility}", old, new, _like(base, case, column) * max(old, new))
-            )
+            before = access_before[facility][quantity]
+            after = access_after[facility][quantity]
+            error = _relative_error(base, case, column) * max(before, after)
+            rows.append(_row(case.scenario, f"{quantity}: {facility}", before, after, error))
     return rows
 
 
-def _annual_totals(base: Outcome, run: Outcome, group: str) -> list[dict[str, Any]]:
-    def annual_samples(outcome: Outcome) -> Floats:
-        scenarios = outcome.summary["scenarios"].items()
-        periods = {
-            name: s["return_period"] for name, s in scenarios if s["group"] == group and s["return_period"]
-        }
-        names = sorted(periods, key=periods.__getitem__)
-        weights = outcome.summary["groups"][group].get("user_cost_weights")  # version 1 has the trapezoid's
-        samples = np.array([_samples((outcome, name), "user_cost") for name in names])
-        return (weights or annual_weights(sorted(periods.values()))) @ samples
+def _annual_samples(run: Outcome, group: str) -> Floats:
+    """The annual user cost in each realization, as the group's scenarios suggest it."""
+    periods = {
+        name: totals["return_period"]
+        for name, totals in run.summary["scenarios"].items()
+        if totals["group"] == group and totals["return_period"]
+    }
+    samples = np.array(
+        [_Side(run, name).samples("user_cost") for name in sorted(periods, key=periods.__getitem__)]
+    )
+    weights = run.summary["groups"][group].get("user_cost_weights")  # version 1 has the trapezoid's
+    return (weights or annual_weights(sorted(periods.values()))) @ samples
 
-    error = _change_error(annual_samples(base), annual_samples(run), _paired(base, run))
-    before, after = base.summary["groups"][group], run.summary["groups"][group]
+
+def _annual_totals(base: Outcome, run: Outcome, group: str) -> list[dict[str, Any]]:
+    before = base.summary["groups"][group]
+    after = run.summary["groups"][group]
+    user_error = _change_error(_annual_samples(base, group), _annual_samples(run, group), _paired(base, run))
+    errors = {"expected_annual_user_cost": user_error}
     return [
-        _row(group, quantity, before[quantity], after[quantity], its_error)
-        for quantity, its_error in (
-            ("expected_annual_repair_cost", 0.0),
-            ("expected_annual_road_repair_cost", 0.0),
-            ("expected_annual_user_cost", error),
-        )
+        _row(group, quantity, before[quantity], after[quantity], errors.get(quantity, 0.0))
+        for quantity in _ANNUAL_TOTALS
         if before.get(quantity) is not None and after.get(quantity) is not None
     ]
 
 
 def _aligned(before: pd.DataFrame, after: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    before, after = before.set_index("id"), after.set_index("id")
-    shared = before.index.intersection(after.index, sort=False)
-    return before.loc[shared], after.loc[shared]
+    """The rows of the bridges that both tables have, indexed by id."""
+    shared = pd.Index(before["id"]).intersection(pd.Index(after["id"]), sort=False)
+    return before.set_index("id").loc[shared], after.set_index("id").loc[shared]
 
 
 def _rank_columns(before: pd.DataFrame, after: pd.DataFrame) -> dict[str, pd.Series]:
-    old, new = before["rank"].astype("Int64"), after["rank"].astype("Int64")
+    old = before["rank"].astype("Int64")
+    new = after["rank"].astype("Int64")
     return {"baseline_rank": old, "rank": new, "rank_change": old - new}
 
 
 def _bridge_changes(base: _Side, case: _Side, label: str) -> pd.DataFrame:
-    before, after = _aligned(
-        *(pd.DataFrame(run.bridges[run.bridges["scenario"] == name]) for run, name in (base, case))
-    )
+    before, after = _aligned(base.bridges, case.bridges)
     _warn_if_cover_differs(before, after, label)
     changes = after[["scenario", "name", "lon", "lat"]].assign(
         baseline_p_closed=before["p_closed"],
@@ -234,13 +271,13 @@ def _bridge_changes(base: _Side, case: _Side, label: str) -> pd.DataFrame:
 
 
 def _rank_changes(base: Outcome, run: Outcome, group: str) -> pd.DataFrame:
-    before, after = _aligned(*(outcome.risk[outcome.risk["group"] == group] for outcome in (base, run)))
-    old, new = (
-        t["expected_annual_repair_cost"] + t["expected_annual_user_cost"].fillna(0) for t in (before, after)
+    def annual_cost(risk: pd.DataFrame) -> pd.Series:
+        return risk["expected_annual_repair_cost"] + risk["expected_annual_user_cost"].fillna(0)
+
+    before, after = _aligned(base.risk[base.risk["group"] == group], run.risk[run.risk["group"] == group])
+    changes = after[["group"]].assign(
+        name=run.inventory.set_index("id")["name"].reindex(after.index),
+        **_rank_columns(before, after),
+        annual_cost_change=annual_cost(after) - annual_cost(before),
     )
-    names = run.inventory.set_index("id")["name"].reindex(after.index)
-    return (
-        after[["group"]]
-        .assign(name=names, **_rank_columns(before, after), annual_cost_change=new - old)
-        .reset_index()
-    )
+    return changes.reset_index()

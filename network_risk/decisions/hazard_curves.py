@@ -5,25 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from network_risk._core.arrays import Floats
 from network_risk.errors import InputError
-from network_risk.fragility.damage import Exposure
 from network_risk.recovery import CostSettings
-
-
-@dataclass(frozen=True)
-class MappedEvent:
-    """A scenario that has maps of its own: its hazard and damage. The roads' are None if not assessed."""
-
-    water: pd.DataFrame
-    exposure: Exposure
-    damage: pd.DataFrame
-    flood_days: float
-    road_pieces: pd.DataFrame | None
-    roads: pd.DataFrame | None  # the damage to each link that has pieces
 
 
 @dataclass(frozen=True)
@@ -37,15 +23,9 @@ class HazardCurve:
     scenarios: list[int]
     return_periods: list[float]
 
-    @property
-    def weights(self) -> Floats:
-        """Of the trapezoid over the mapped events alone."""
-        count = len(self.scenarios)
-        return annual_weights(self.return_periods) if self.return_periods else np.full(count, 1 / count)
-
 
 def annual_weights(return_periods: ArrayLike) -> Floats:
-    """What each event's loss is multiplied by in `annual_loss`."""
+    """What each event's loss is multiplied by in `annual_loss`, from their return periods in years."""
     periods = np.asarray(return_periods, dtype=float)
     if periods.ndim != 1 or not periods.size or not (periods >= 1).all() or len(set(periods)) < len(periods):
         raise InputError(
@@ -53,8 +33,9 @@ def annual_weights(return_periods: ArrayLike) -> Floats:
         )
     rarest_first = np.argsort(-periods)
     chance = 1 / periods[rarest_first]
+    midpoints = (chance[:-1] + chance[1:]) / 2
     weights = np.empty(len(periods))
-    weights[rarest_first] = np.diff([0, *((chance[:-1] + chance[1:]) / 2), chance[-1]])
+    weights[rarest_first] = np.diff([0, *midpoints, chance[-1]])
     return weights
 
 
@@ -86,8 +67,9 @@ def discount_factors(costs: CostSettings) -> Floats:
 def present_value_weights(years: list[int], costs: CostSettings) -> Floats:
     """What the annual risk of each of these years, today's first, is multiplied by in the present value.
 
-    Risk is linear between the years and constant after the last.
+    Risk is linear between the years and constant after the last. `costs` has the discount rate.
     """
-    analysed, order = years[0] + np.arange(1, costs.analysis_years + 1), np.argsort(years)
+    analysed = years[0] + np.arange(1, costs.analysis_years + 1)
+    order = np.argsort(years)
     shares = [np.interp(analysed, np.take(years, order), one[order]) for one in np.eye(len(years))]
     return np.array(shares) @ discount_factors(costs)

@@ -1,185 +1,205 @@
-"""The events between a hazard curve's maps, whose intensity is linear in the log of the return period."""
+"""The hazard between a curve's maps, at bridges and along roads alike.
+
+Water is linear in the logarithm of the return period, and shaking is a power of it. A place on the curve is
+a `position`: 0 at the first map, 1 at the second, and so on.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from network_risk._core.arrays import Floats, Ints
-from network_risk.decisions.hazard_curves import HazardCurve, MappedEvent, annual_weights
-from network_risk.fragility.damage import Exposure
-from network_risk.hazards.table import QUANTITIES
+from network_risk._core.arrays import Flags, Floats, Ints
+from network_risk.hazards.on_roads import ROAD_LAYERS, reached_pieces
+from network_risk.hazards.table import LEVEL_OF_DEPTH, QUANTITIES
 
-# Steps in the natural logarithm of the return period. Searches that repeat the integral take the coarse one.
-FINE_STEP, COARSE_STEP = 0.125, 0.33
-_LEVEL_OF_DEPTH = {"surge_depth": "surge_elevation", "tsunami_depth": "tsunami_elevation"}
+_DRY = -np.inf  # by an unknown height
+_MM_A_LINK = 2**32  # so that one whole number gives a link and the millimetres along it
 
 
 @dataclass(frozen=True)
-class WeightedSites:
-    """Bridges in one mapped event, or in the events between two. Each array has an entry for each site."""
+class LayerCurve:
+    """One layer at some sites, by (map, site), with its gaps filled. A dry site's depth is negative."""
 
-    exposure: Exposure
-    flood_days: Floats
-    weight: Floats  # the annual probability that the site stands for
-    lower: int  # the scenarios on either side; the same one twice for a mapped event
-    upper: int
-    share: Floats  # of the way from the lower to the upper
+    name: str
+    values: Floats
 
-    @property
-    def rows(self) -> Ints:
-        """In the bridge table."""
-        return self.exposure.sites["bridge_row"].to_numpy()
+    @classmethod
+    def of(cls, name: str, values: Floats, log_periods: Floats, weights: Floats) -> LayerCurve:
+        """Fill the gaps in a layer.
 
-    @property
-    def is_mapped(self) -> bool:
-        return self.lower == self.upper
+        Parameters
+        ----------
+        name
+            The layer's.
+        values
+            By (map, site), in SI. NaN is unknown. A depth may be negative, or -inf if it is only known to be dry.
+        log_periods
+            The natural logarithm of each map's return period.
+        weights
+            How much each site counts towards the water's typical rise.
+        """
+        if name in LEVEL_OF_DEPTH:
+            return cls(name, _below_the_surface(_as_a_lower_bound(values, _DRY), log_periods, weights))
+        if _is_shaking(name) and QUANTITIES[name].decides:
+            return cls(name, _as_a_lower_bound(values, 0.0))
+        return cls(name, _from_the_other_maps(name, values, log_periods))
 
-    def take(self, positions: Ints) -> WeightedSites:
-        """These sites, repeats allowed."""
-        exposure = self.exposure.changed(self.exposure.sites.take(positions).reset_index(drop=True))
-        days, weight, share = (values[positions] for values in (self.flood_days, self.weight, self.share))
-        return WeightedSites(exposure, days, weight, self.lower, self.upper, share)
-
-
-class InterpolatedCurve:
-    """A hazard curve with events added `step` apart. With no step, it has the mapped events alone."""
-
-    def __init__(
-        self,
-        curve: HazardCurve,
-        events: Sequence[MappedEvent] | Mapping[int, MappedEvent],
-        step: float | None,
-    ) -> None:
-        self.curve, self.events = curve, [events[number] for number in curve.scenarios]
-        self._step, self._logs = step, np.log(curve.return_periods)
-        self.known = np.array([event.water["status"] != "outside_hazard" for event in self.events])
-        self.shares = [self._shares(span) for span in np.diff(self._logs)]
-        # Weights by interval, with its two maps at the ends.
-        self.weights = [self._trapezoid(lower, [0, *shares, 1]) for lower, shares in enumerate(self.shares)]
-
-    def _shares(self, span: float) -> Floats:
-        return np.linspace(0, 1, int(np.ceil(span / self._step)) + 1 if self._step else 2)[1:-1]
-
-    def _trapezoid(self, lower: int, shares: Sequence[float]) -> Floats:
-        chance = np.exp(-self._logs[lower] - np.multiply(shares, self._logs[lower + 1] - self._logs[lower]))
-        return -np.diff([chance[0], *((chance[:-1] + chance[1:]) / 2), chance[-1]])
-
-    @property
-    def map_weights(self) -> Floats:
-        """Of each mapped event, among all the events."""
-        weights = self.curve.weights
-        for lower, fine in enumerate(self.weights):
-            weights[lower : lower + 2] += fine[[0, -1]] - self._trapezoid(lower, [0, 1])
-        return weights
-
-    def mapped(self) -> list[WeightedSites]:
-        found = []
-        for number, event, weight in zip(self.curve.scenarios, self.events, self.map_weights, strict=True):
-            days, weights, shares = (
-                np.full(len(event.exposure.sites), value) for value in (event.flood_days, weight, 0.0)
-            )
-            found.append(WeightedSites(event.exposure, days, weights, number, number, shares))
-        return found
-
-    def between(self) -> list[WeightedSites]:
-        return [
-            self._sites(lower, shares, self.weights[lower][1:-1])
-            for lower, shares in enumerate(self.shares)
-            if len(shares)
-        ]
-
-    def more_frequent(self) -> WeightedSites | None:
-        """The hazard carried on from the first two maps down to a return period of one year."""
-        if not self._step or len(self._logs) < 2 or self._logs[0] == 0:
-            return None
-        logs = np.linspace(0, self._logs[0], int(np.ceil(self._logs[0] / COARSE_STEP)) + 1)
-        weights = annual_weights(np.exp(logs))
-        weights[-1] -= np.exp(-logs[-1])
-        return self._sites(0, (logs - self._logs[0]) / (self._logs[1] - self._logs[0]), weights)
-
-    def _sites(self, lower: int, shares: Floats, weights: Floats) -> WeightedSites:
-        low, high = self.events[lower : lower + 2]
-        sites = pd.concat([high.exposure.sites, low.exposure.sites]).drop_duplicates("bridge_row")
-        count = len(sites)
-        sites = sites.take(np.tile(np.arange(count), len(shares))).reset_index(drop=True)
-        rows, share = sites["bridge_row"].to_numpy(), np.repeat(shares, count)
-        for name in sites.columns.intersection(list(QUANTITIES)):
-            first, last = self._layer(name)[lower : lower + 2, rows]
-            first, last = np.where(np.isnan(first), last, first), np.where(np.isnan(last), first, last)
-            values = first + share * (last - first)
-            if QUANTITIES[name].hazard == "earthquake":  # shaking follows a power of the period
-                both = (first > 0) & (last > 0)
-                values[both] = first[both] * (last[both] / first[both]) ** share[both]
-            sites[name] = values if QUANTITIES[name].is_elevation else np.maximum(values, 0)
-        sites["return_period_years"] = np.exp(self._logs[lower] + share * np.diff(self._logs)[lower])
-        return WeightedSites(
-            high.exposure.changed(sites),
-            _flood_days(low, high, share),
-            np.repeat(weights, count),
-            self.curve.scenarios[lower],
-            self.curve.scenarios[lower + 1],
-            share,
-        )
-
-    def _layer(self, name: str) -> Floats:
-        """By (map, bridge). Where a map is dry, a depth is negative: how far the water must still rise."""
-        values = np.array([event.water[name] for event in self.events], dtype=float)
-        if name in _LEVEL_OF_DEPTH or QUANTITIES[name].hazard == "earthquake":
-            absent = np.isnan(values).all(axis=1)  # a scenario without this hazard, among others with it
-            values[absent & ~absent.all()] = 0.0
-            # For a lower bound, a map that misses a bridge leaves it dry, or as the map before it did.
-            values[~self.known & (np.cumsum(self.known, axis=0) == 0) & ~absent.all()] = 0.0
-        if name not in _LEVEL_OF_DEPTH:
-            return values
-        rises = np.diff(self._layer(_LEVEL_OF_DEPTH[name]), axis=0)
-        spans = np.diff(self._logs)
-        for lower in reversed(range(len(spans))):
-            low, high = values[lower : lower + 2]
-            rise = np.where(np.isfinite(rises[lower]), rises[lower], np.nan)
-            if lower + 1 < len(spans):  # at the rate of the next interval
-                rise = np.where(
-                    np.isnan(rise), (values[lower + 2] - high) * spans[lower] / spans[lower + 1], rise
-                )
-            rise = np.where(np.isnan(rise), _typical_rise(low, high), rise)
-            values[lower] = np.where(low == 0, np.fmin(high - rise, 0), low)
-        return values
-
-    def road_pieces(self, lower: int) -> Iterator[tuple[pd.DataFrame, float]]:
-        """The wet road in each event between two maps, and its days under water."""
-        maps = [
-            event.road_pieces for event in self.events[lower : lower + 3] if event.road_pieces is not None
-        ]
-        pieces, spans = maps[1], np.diff(self._logs)[lower:]
-        layers = [name for name in pieces if name in QUANTITIES and pieces[name].notna().any()]
-        deciding = [name for name in layers if QUANTITIES[name].decides]
-        link, ids = pd.factorize(pieces["id"])
-        by_link = [one.groupby("id", sort=False)[layers].max().reindex(ids) for one in maps]
-        rises = (by_link[1] - by_link[0]).fillna(0)
-        for name in deciding:
-            before, after, *later = (one[name].fillna(0).to_numpy() for one in by_link)
-            # A link that the lower map leaves dry rose as the others did, or as they go on to.
-            typical = _typical_rise(before, after) or sum(
-                _typical_rise(after, one) * spans[0] / spans[1] for one in later
-            )
-            rises[name] = np.where(before > 0, after - before, np.maximum(after, typical))
-        highest, rise = pieces[layers].to_numpy(), rises.to_numpy()[link]
-        for share in self.shares[lower]:
-            values = dict(zip(layers, np.maximum(highest - (1 - share) * rise, 0).T, strict=True))
-            reached = np.any([np.zeros(len(pieces)), *(values[name] > 0 for name in deciding)], axis=0)
-            yield (
-                pieces.assign(**values)[reached],
-                float(_flood_days(self.events[lower], self.events[lower + 1], share)),
-            )
+    def at(self, position: float, sites: Ints | slice = slice(None)) -> Floats:
+        """The layer in one event. Before the first map, the first interval is carried on."""
+        lower = int(np.clip(np.floor(position), 0, len(self.values) - 2))
+        share = position - lower
+        low = self.values[lower, sites]
+        high = self.values[lower + 1, sites]
+        values = low + share * (high - low)
+        if _is_shaking(self.name):
+            both = (low > 0) & (high > 0)
+            values[both] = low[both] * (high[both] / low[both]) ** share
+        return values if QUANTITIES[self.name].is_elevation else np.maximum(values, 0)
 
 
-def _typical_rise(low: Floats, high: Floats) -> float:
-    both = (low > 0) & (high > 0)
-    return float(np.median((high - low)[both])) if both.any() else 0.0
+def _is_shaking(name: str) -> bool:
+    return QUANTITIES[name].hazard == "earthquake"
 
 
-def _flood_days(low: MappedEvent, high: MappedEvent, share: Floats) -> Floats:
-    return np.maximum(low.flood_days + share * (high.flood_days - low.flood_days), 0.0)
+def _as_a_lower_bound(values: Floats, nothing: float) -> Floats:
+    """A map that misses a site leaves it as the map before did, or untouched. One without the layer does too."""
+    known = ~np.isnan(values)
+    values = values.copy()
+    values[~known.any(axis=1)] = nothing
+    values[0, ~known[0]] = nothing
+    for later in range(1, len(values)):
+        values[later] = np.where(np.isnan(values[later]), values[later - 1], values[later])
+    values[:, ~known.any(axis=0)] = np.nan
+    return values
+
+
+def _next_rise(values: Floats, log_periods: Floats, lower: int) -> Floats:
+    """The rise from the map `lower` to the next, at the rate of the interval after; NaN if there is none."""
+    if lower + 2 >= len(values):
+        return np.full(values.shape[1], np.nan)
+    spans = np.diff(log_periods)
+    return (values[lower + 2] - values[lower + 1]) * spans[lower] / spans[lower + 1]
+
+
+def _below_the_surface(depths_m: Floats, log_periods: Floats, weights: Floats) -> Floats:
+    """Estimate how far the water has still to rise where a map says only that a site is dry.
+
+    It rises as it goes on to do at that site, or else as it does at the sites that both maps wet.
+    """
+    depths_m = depths_m.copy()
+    depths_m[-1, depths_m[-1] == _DRY] = 0.0
+    for lower in reversed(range(len(depths_m) - 1)):
+        low = depths_m[lower]
+        high = depths_m[lower + 1]
+        wet_in_both = (low > 0) & (high > 0)
+        typical_m = 0.0
+        if wet_in_both.any():
+            rises_m = (high - low)[wet_in_both]
+            typical_m = np.quantile(rises_m, 0.5, weights=weights[wet_in_both], method="inverted_cdf")
+        rise_m = np.maximum(np.nan_to_num(_next_rise(depths_m, log_periods, lower), nan=typical_m), 0)
+        depths_m[lower] = np.where(low == _DRY, np.minimum(high - rise_m, 0), low)
+    return depths_m
+
+
+def _from_the_other_maps(name: str, values: Floats, log_periods: Floats) -> Floats:
+    """Waves, speeds and the like, where a map lacks them: carried back from the rarer maps, or else held."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    least = -np.inf if QUANTITIES[name].is_elevation else 0.0
+    for lower in reversed(range(len(values) - 1)):
+        rise = np.fmax(_next_rise(values, log_periods, lower), 0)
+        carried_back = np.maximum(values[lower + 1] - rise, least)
+        values[lower] = np.where(np.isnan(values[lower]), carried_back, values[lower])
+    for later in range(1, len(values)):
+        values[later] = np.where(np.isnan(values[later]), values[later - 1], values[later])
+    return values
+
+
+def at_bridges(waters: Sequence[pd.DataFrame], log_periods: Floats) -> list[LayerCurve]:
+    """The layers that any map has, at every bridge.
+
+    Parameters
+    ----------
+    waters
+        Each map's table from `sample_hazards`, the most frequent first.
+    log_periods
+        The natural logarithm of each one's return period.
+    """
+    given = {
+        name: np.array([water[name] for water in waters], dtype=float)
+        for name in QUANTITIES
+        if name in waters[0] and any(water[name].notna().any() for water in waters)
+    }
+    for depth, level in LEVEL_OF_DEPTH.items():
+        if depth in given:
+            given[depth] = _signed_depths(given[depth], given.get(level, np.nan * given[depth]))
+    alike = np.ones(len(waters[0]))
+    return [LayerCurve.of(name, values, log_periods, alike) for name, values in given.items()]
+
+
+def _signed_depths(depths_m: Floats, levels_m: Floats) -> Floats:
+    """Where a map is dry but gives the water's level, a map that is wet says where the ground is."""
+    ground_m = np.fmax.reduce(np.where(depths_m > 0, levels_m - depths_m, np.nan))
+    below_m = np.minimum(levels_m - ground_m, 0)
+    return np.where(depths_m == 0, np.where(np.isnan(below_m), _DRY, below_m), depths_m)
+
+
+class RoadCurves:
+    """The layers along the roads, cut wherever any map's pieces begin or end.
+
+    Parameters
+    ----------
+    profiles
+        Each map's table from `RoadReadings.profile`, the most frequent first.
+    log_periods
+        The natural logarithm of each one's return period.
+    """
+
+    def __init__(self, profiles: Sequence[pd.DataFrame], log_periods: Floats) -> None:
+        reached_links = np.concatenate([reached_pieces(profile)["link"] for profile in profiles])
+        profiles = [profile[profile["link"].isin(reached_links)] for profile in profiles]
+        ends = [_ends_mm(profile) for profile in profiles]
+        cuts = np.unique(np.concatenate([end for pair in ends for end in pair]))
+        found = [_piece_at(cuts[:-1], *pair) for pair in ends]
+        on_a_road = np.any([covered for _, covered in found], axis=0)
+        self._link = cuts[:-1][on_a_road] // _MM_A_LINK
+        self._length_m = np.diff(cuts)[on_a_road] / 1000
+
+        self._layers = []
+        for name in ROAD_LAYERS:
+            # A map keeps no piece where the road is dry and still.
+            untouched = _DRY if name in LEVEL_OF_DEPTH else 0.0 if QUANTITIES[name].decides else np.nan
+            values = np.full((len(profiles), len(on_a_road)), untouched)
+            for row, profile, (piece, covered) in zip(values, profiles, found, strict=True):
+                row[covered] = profile[name].to_numpy()[piece[covered]]
+            self._layers.append(LayerCurve.of(name, values[:, on_a_road], log_periods, self._length_m))
+
+    def pieces(self, position: float) -> pd.DataFrame:
+        """The wet or displaced pieces in one event, as in `RoadWater`."""
+        layers = {layer.name: layer.at(position) for layer in self._layers}
+        reached = np.any([values > 0 for name, values in layers.items() if QUANTITIES[name].decides], axis=0)
+        columns = {"link": self._link, "length_m": self._length_m, **layers}
+        return pd.DataFrame({name: values[reached] for name, values in columns.items()})
+
+
+def _ends_mm(profile: pd.DataFrame) -> tuple[Ints, Ints]:
+    """Where each piece starts and ends, on one line along which the links lie far apart."""
+    origin_mm = profile["link"].to_numpy(np.int64) * _MM_A_LINK
+    start_m = profile["start_m"].to_numpy()
+    end_m = start_m + profile["length_m"].to_numpy()
+    return origin_mm + np.rint(1000 * start_m).astype(np.int64), origin_mm + np.rint(1000 * end_m).astype(
+        np.int64
+    )
+
+
+def _piece_at(places_mm: Ints, start_mm: Ints, end_mm: Ints) -> tuple[Ints, Flags]:
+    """For each place, the row of the piece that covers the road just past it, and whether any does."""
+    if not len(start_mm):
+        return np.zeros(len(places_mm), dtype=np.intp), np.zeros(len(places_mm), dtype=bool)
+    in_order = np.lexsort((end_mm, start_mm))
+    before = np.searchsorted(start_mm[in_order], places_mm, side="right") - 1
+    piece = in_order[before]
+    return piece, (before >= 0) & (places_mm < end_mm[piece])

@@ -50,7 +50,7 @@ def reasons(
         causes.append(Cause("earthquake", inputs, np.zeros(len(inputs)), earthquake.shaking[shaken].sum(1)))
     for cause in sorted(causes, key=lambda cause: list(models).index(cause.hazard)):
         site = cause.inputs.index.to_numpy()
-        inputs = cause.inputs.assign(clearance_m=water.telling_clearance_m[site] + cause.rise_m)
+        inputs = cause.inputs.assign(clearance_m=water.damage_weighted_clearance_m[site] + cause.rise_m)
         why = models[cause.hazard].explain(inputs.reset_index(drop=True))
         modes = why.failure_mode.copy()
         classes = inputs["bridge_class"].to_numpy(object)

@@ -1,4 +1,4 @@
-"""Damage by an earthquake, and how it adds to that of the tsunami which follows."""
+"""Damage by an earthquake: its shaking, over the map's uncertainty, and its ground failure."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from scipy.special import ndtri
 from network_risk._core.arrays import Floats
 from network_risk.fragility._frames import unpack
 from network_risk.fragility.catalog import FragilitySettings
-from network_risk.fragility.model import COST_STEPS, DAMAGE_STATES, DamageModel, shaken_then_flooded
+from network_risk.fragility.model import COST_STEPS, DAMAGE_STATES, DamageModel
 from network_risk.fragility.models.hazus import ground_failure
 from network_risk.fragility.sites import evaluate, model_input
 
@@ -34,15 +34,14 @@ class EarthquakeDamage:
     def exceedance(self) -> Floats:
         return self.shaking + (1 - self.shaking) * self.ground
 
-    def weights(self, sites: pd.DataFrame, water: Floats) -> tuple[Floats, Floats]:
+    def weights(self, sites: pd.DataFrame) -> tuple[Floats, Floats]:
         """The correlation of the damage's normal quantile with the within- and between-event residuals.
 
         If damage is a threshold on a normal quantile, its covariance with a residual is their correlation
         times the normal density at the threshold. That is exact for lognormal curves of one dispersion.
         """
-        total = shaken_then_flooded(self.exceedance, water)
-        covariance = shaken_then_flooded(self.exceedance + (1 - self.ground) * self.covariance, water) - total
-        density = np.exp(-0.5 * ndtri(np.clip(total, 0, 1)) ** 2) / np.sqrt(2 * np.pi)
+        covariance = (1 - self.ground) * self.covariance
+        density = np.exp(-0.5 * ndtri(np.clip(self.exceedance, 0, 1)) ** 2) / np.sqrt(2 * np.pi)
         weight = np.clip(
             covariance @ COST_STEPS / np.maximum(density @ COST_STEPS, 1e-12), 0, _LARGEST_WEIGHT
         )

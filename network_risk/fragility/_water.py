@@ -43,7 +43,7 @@ class WaterDamage:
     shifted_share: Floats  # of the extensive damage
     spans_lost: Floats
     washout: Floats
-    telling_clearance_m: Floats  # the clearance that most of the damage comes from
+    damage_weighted_clearance_m: Floats  # the clearance that most of the damage comes from
     causes: list[Cause]
 
 
@@ -110,6 +110,7 @@ def water_damage(
 
     clearance_m, state = sites["clearance_m"].to_numpy(float), np.einsum("ij->i", worst)
     moment_m = chords.mean(state * (chords.clearance_m - clearance_m[chords.site]))
+    shift_m = moment_m / np.maximum(chords.mean(state), NEGLIGIBLE_STATE)
     mean_worst = np.minimum(chords.mean(worst), 1.0)
     return WaterDamage(
         worst=mean_worst,
@@ -117,7 +118,7 @@ def water_damage(
         shifted_share=np.divide(shifted, extensive, out=np.zeros(len(sites)), where=extensive > 0),
         spans_lost=chords.mean(lost),
         washout=_washout(sites, chords, settings),
-        telling_clearance_m=clearance_m + moment_m / np.maximum(chords.mean(state), NEGLIGIBLE_STATE),
+        damage_weighted_clearance_m=clearance_m + shift_m,
         causes=causes,
     )
 

@@ -30,6 +30,7 @@ _CHANCE_COLUMNS = [
     *(*STATE_COLUMNS, *EXTENT_COLUMNS, "expected_spans_lost", "p_washout"),
     *("shifted_share", "earthquake_share", "shaking_weight", "shaking_between_weight"),
     *(f"water_{part}_{state}" for part in ("reaches", "extent") for state in DAMAGE_STATES),
+    *(f"shaking_reaches_{state}" for state in DAMAGE_STATES),
 ]
 _SPANS_LOST_TO_SHAKING = 2  # as in Hazus's cost of complete damage
 _SITES_AT_ONCE = 10_000
@@ -95,13 +96,15 @@ class Exposure:
         water = water_damage(sites, self.spans, by_water, self.settings)
         worst, extent, lost = water.worst, water.extent, water.spans_lost
         share = within = between = np.zeros(len(sites))
+        shaken = np.zeros_like(worst)
         if model is not None and reached("earthquake", model, sites).any():
             earthquake = earthquake_damage(sites, model, self.settings)
-            worst, extent = (shaken_then_flooded(earthquake.exceedance, part) for part in (worst, extent))
+            shaken = earthquake.exceedance
+            worst, extent = (shaken_then_flooded(shaken, part) for part in (worst, extent))
             shaken_down = np.minimum(sites["spans"].to_numpy(float), _SPANS_LOST_TO_SHAKING)
             lost = lost + shaken_down * (extent - water.extent)[:, -1]
-            share = earthquake_share(earthquake.exceedance, water.worst)
-            within, between = earthquake.weights(sites, water.worst)
+            share = earthquake_share(shaken, water.worst)
+            within, between = earthquake.weights(sites)
         chances = [
             state_probabilities(worst),
             extent,
@@ -112,7 +115,7 @@ class Exposure:
             within,
             between,
         ]
-        chances += [water.worst, water.extent]
+        chances += [water.worst, water.extent, shaken]
         depth_m, clearance_m = water_depth(sites).to_numpy(), sites["clearance_m"].to_numpy()
         columns = {
             "id": sites["id"],
@@ -240,8 +243,9 @@ def assess_damage(
         - `expected_spans_lost`; `p_washout`, the chance that the approaches or a culvert's fill are cut
         - `shifted_share`: the part of the water's extensive damage that is spans moved on their seats
         - `earthquake_share` of the damage, from 0 to 1; `shaking_weight` and `shaking_between_weight`, the
-          correlations of the damage with the shaking map's within-event and between-event residuals
+          correlations of that part with the shaking map's within-event and between-event residuals
         - `water_reaches_slight`, `water_extent_slight` and so on: exceedance and extent with no earthquake
+        - `shaking_reaches_slight` and so on: exceedance with no water
         - `water_above_low_chord_m`; `flooded`, if that is positive; `flood_duration`, in hours
         - `governing_hazard`, `failure_mode`, `model_notes`
     """

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -10,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from network_risk._core.arrays import Flags, Floats
+from network_risk._core.arrays import Array, Flags, Floats, Ints
 from network_risk._core.settings import suggest
 from network_risk.errors import InputError
 from network_risk.hazards import table
@@ -79,6 +80,27 @@ def shaken_then_flooded(earthquake: Floats, water: Floats) -> Floats:
     both = earthquake + water - earthquake * water
     both[:, 1:] += np.diff(earthquake, axis=1) * np.diff(water, axis=1)
     return both
+
+
+def worse_of_both(
+    by_water: Callable[[Ints], Array], by_shaking: Callable[[Ints], Array], water: Ints, shaking: Ints
+) -> Array:
+    """A cost or a time after both hazards, by the rule of `shaken_then_flooded`.
+
+    It is the greater of the two. Where the states tie, it is at least the lesser of the next state's two.
+
+    Parameters
+    ----------
+    by_water, by_shaking
+        Each gives the cost or time, in one unit, of the states that it is passed.
+    water, shaking
+        The state that each hazard would leave alone, from 0 (none) to 4 (complete).
+    """
+    worse = np.maximum(by_water(water), by_shaking(shaking))
+    tied = (water == shaking) & (water > 0) & (water < len(DAMAGE_STATES))
+    if not np.any(tied):
+        return worse
+    return np.maximum(worse, np.minimum(by_water(water + tied), by_shaking(shaking + tied)))
 
 
 def earthquake_share(earthquake: Floats, water: Floats) -> Floats:

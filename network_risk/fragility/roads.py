@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from network_risk._core.arrays import Floats, Ints
+from network_risk._core.arrays import Floats, group_max, group_sum, ratio
 from network_risk._core.notices import some, warn
 from network_risk._core.settings import suggest
 from network_risk.errors import InputError
 from network_risk.fragility.catalog import NONE, FragilitySettings
 from network_risk.fragility.damage import STATE_COLUMNS, state_probabilities
-from network_risk.fragility.model import DAMAGE_STATES, shaken_then_flooded
+from network_risk.fragility.model import DAMAGE_STATES, shaken_then_flooded, worse_of_both
 from network_risk.fragility.models import road_curves
 from network_risk.fragility.models._user_road_curves import RoadCurves
 from network_risk.fragility.models.road_curves import RoadDamageSettings
@@ -40,8 +40,12 @@ _STAND_INS: dict[_Curve, dict[str, str]] = {
     },
 }
 _LAYERS = [
-    *("surge_depth", "tsunami_depth", "wave_height", "flow_velocity", "tsunami_velocity"),
-    *("flood_duration", "ground_displacement"),
+    "surge_depth",
+    "tsunami_depth",
+    "wave_height",
+    "flow_velocity",
+    "tsunami_velocity",
+    "ground_displacement",
 ]
 _USUAL_LANES = 2.0
 
@@ -57,10 +61,10 @@ def assess_roads(
     Parameters
     ----------
     road_links
-        The table of `road_links`: `id`, `road_class`, `lanes` and `stretch` are used.
+        The table of `road_links`: `road_class`, `lanes` and `stretch_key` are used.
     pieces
-        The wet or displaced pieces: their link's `id`, `length_m`, and the layers in SI, with depths
-        above the road's surface.
+        The wet or displaced pieces: `link` (a row of `road_links`), `length_m`, and the layers in SI, with
+        depths above the road's surface.
     model
         `[roads] damage`: a model's name, `none`, or the path of the user's curves.
     settings
@@ -71,66 +75,55 @@ def assess_roads(
     DataFrame
         A row for each link that has pieces, in the order of `road_links`:
 
-        - `id`; `depth_m` and `flood_duration` (hours), each the greatest; `wet_length_m`
+        - `link`
         - `p_slight` to `p_complete`, the chance of being in that state, and `p_damage_closed`
         - `expected_repair_cost`, in dollars
         - `repair_days`: the mean time to reopen its stretch once work starts, given that it is closed
-        - `repair_crew_days`: the work on this link, given that it is closed, in proportion to its length
+        - `repair_crew_days`: the work on its whole stretch, given that it is closed
     """
-    row = pd.Index(road_links["id"]).get_indexer(pd.Index(pieces["id"]))
-    if (row < 0).any():
-        raise InputError(f"there is no road link {some(pieces['id'][row < 0].unique())}")
-    rows, link = np.unique(row, return_inverse=True)
-    links = road_links.iloc[rows]
-    pieces = pieces.reindex(columns=["length_m", *_LAYERS]).astype(float)
-    pieces["road_class"] = pd.Categorical(links["road_class"])[link]
-    pieces["lanes"] = links["lanes"].where(links["lanes"] > 0, _USUAL_LANES).to_numpy(float)[link]
+    rows, link = np.unique(pieces["link"].to_numpy(np.intp), return_inverse=True)
+    stretch, stretch_keys = pd.factorize(road_links["stretch_key"].take(rows))
+    lanes = road_links["lanes"].to_numpy(float)[rows]
+    length_m = pieces["length_m"].to_numpy(float)
+    unknown = np.full(len(pieces), np.nan)
+    pieces = pd.DataFrame(
+        {
+            **{name: pieces[name].to_numpy(float) if name in pieces else unknown for name in _LAYERS},
+            "class_rank": road_curves.class_rank(road_links["road_class"].take(rows))[link],
+            "lanes": np.where(lanes > 0, lanes, _USUAL_LANES)[link],
+        }
+    )
 
-    constants, length_m = settings.roads, pieces["length_m"].to_numpy()
     water, ground = _exceedances(pieces, model, settings)
-    exceedance = shaken_then_flooded(ground, water)
-    shaken, flooded = state_probabilities(ground), state_probabilities(water)
+    shaken = state_probabilities(ground)
+    flooded = state_probabilities(water)
 
     def mean(by_both_states: Floats) -> Floats:
         return np.einsum("ij,ij->i", shaken @ by_both_states, flooded)
 
+    constants = settings.roads
     closing = _after_both(constants.closure_chance, constants.closure_chance)
     ratios = _after_both(constants.earthquake_cost_ratio, constants.cost_ratio)
+    days = _after_both(constants.earthquake_repair_days, constants.repair_days)
     cost = mean(ratios) * road_curves.value_per_m(pieces, constants) * length_m
-    closure_days = mean(closing * _after_both(constants.earthquake_repair_days, constants.repair_days))
+    closure_days = mean(closing * days)
 
-    def greatest(values: Floats) -> Floats:
-        return _greatest(values, link, len(links))
-
-    def total(values: Floats) -> Floats:
-        return np.bincount(link, values, len(links)).astype(float)
-
-    closed = np.minimum(greatest(mean(closing)), 1.0)
-    stretch, names = pd.factorize(links["stretch"])
-    stretch_days = _given(
-        _greatest(closure_days, stretch[link], len(names)), _greatest(closed, stretch, len(names))
-    )
-    work_days = total(closure_days * length_m / constants.crew_length_m)
-    worst = np.column_stack([greatest(state) for state in exceedance.T])
-    depth_m = np.fmax(np.fmax(pieces["surge_depth"], pieces["tsunami_depth"]).to_numpy(), 0)
+    p_closed = np.minimum(group_max(mean(closing), link, len(rows)), 1.0)
+    p_stretch_closed = group_max(p_closed, stretch, len(stretch_keys))
+    stretch_days = group_max(closure_days, stretch[link], len(stretch_keys))
+    work_days = group_sum(closure_days * length_m / constants.crew_length_m, stretch[link], len(stretch_keys))
+    exceedance = shaken_then_flooded(ground, water)
+    worst = np.column_stack([group_max(state, link, len(rows)) for state in exceedance.T])
     return pd.DataFrame(
         {
-            "id": links["id"].to_numpy(),
-            "depth_m": greatest(depth_m),
-            "wet_length_m": total(length_m * (depth_m > 0)),
-            "flood_duration": greatest(pieces["flood_duration"].to_numpy()),
+            "link": rows,
             **dict(zip(STATE_COLUMNS[1:], state_probabilities(worst)[:, 1:].T, strict=True)),
-            "p_damage_closed": closed,
-            "expected_repair_cost": total(cost),
-            "repair_days": stretch_days[stretch],
-            "repair_crew_days": _given(work_days, closed),
+            "p_damage_closed": p_closed,
+            "expected_repair_cost": group_sum(cost, link, len(rows)),
+            "repair_days": ratio(stretch_days, p_stretch_closed)[stretch],
+            "repair_crew_days": ratio(work_days, p_stretch_closed)[stretch],
         }
     )
-
-
-def check_road_model(model: str | Path) -> None:
-    """Raise `InputError` unless `model` is a known name, or a sound file of curves."""
-    _curves(model)
 
 
 def _curves(model: str | Path) -> tuple[dict[str, _Curve], RoadCurves | None]:
@@ -159,32 +152,21 @@ def _exceedances(
             given = ~np.isnan(share)
             reaches[given] = road_curves.states_of_loss(share[given], settings.roads)
             if not given.all():
-                classes = some(sorted(pieces["road_class"][~given].unique()))
+                classes = some(
+                    sorted(road_curves.ROAD_CLASSES[rank] for rank in pieces["class_rank"][~given].unique())
+                )
                 warn(f"{Path(model).name} has no {hazard} curve for {classes} roads, so the default is used.")
             by_default &= ~given
         for layer, assumed in _STAND_INS.get(curve, {}).items():
             if unknown[layer][by_default].any():
                 warn(f"Where {layer} is unknown on a flooded road, {assumed}.")
         water += (1 - water) * reaches
-    if curves and settings.earthquake != NONE:
+    if curves and settings.earthquake != NONE and (pieces["ground_displacement"] > 0).any():
         ground = road_curves.ground_failure(pieces)
     return water, ground
 
 
 def _after_both(by_ground: Sequence[float], by_water: Sequence[float]) -> Floats:
-    """A cost or a time for each pair of states: the greater of the two, and for a tie the next state's."""
-    ground, water = np.array([0.0, *by_ground]), np.array([0.0, *by_water])
-    both, tied = np.maximum.outer(ground, water), np.arange(1, len(DAMAGE_STATES))
-    both[tied, tied] = np.maximum(both[tied, tied], np.minimum(ground, water)[tied + 1])
-    return both
-
-
-def _greatest(values: Floats, group: Ints, count: int) -> Floats:
-    result = np.full(count, np.nan)
-    np.fmax.at(result, group, values)
-    return result
-
-
-def _given(mean: Floats, chance: Floats) -> Floats:
-    """A mean over all outcomes, as one over those in which the road is closed."""
-    return np.divide(mean, chance, out=np.zeros(len(chance)), where=chance > 0)
+    """A cost or a time by (state from ground failure, state from water), from each one's four values."""
+    shaking, water = np.indices((len(DAMAGE_STATES) + 1,) * 2)
+    return worse_of_both(np.append(0.0, by_water).take, np.append(0.0, by_ground).take, water, shaking)

@@ -28,6 +28,7 @@ class Stations:
     link: Ints
     lon: Floats
     lat: Floats
+    start_m: Floats  # of that length, along the link
     length_m: Floats
     elevation_m: Floats  # the road's own, NaN if not given
 
@@ -67,7 +68,8 @@ class RoadLines:
         near = np.flatnonzero(~on_ground)
         away = shapely.distance(self.decks[link[near]], shapely.points(lon[near], lat[near]))
         on_ground[near] = ~(away * METRES_PER_DEGREE <= margin_m)
-        parts = (link, lon, lat, self.length_m[link] / counts[line], self.elevation_m[link])
+        length_m = self.length_m[link] / counts[line]
+        parts = (link, lon, lat, step * length_m, length_m, self.elevation_m[link])
         return Stations(*(part[on_ground] for part in parts))
 
     def portals(self) -> tuple[Stations, Ints]:
@@ -83,9 +85,9 @@ class RoadLines:
         node, first = np.unique(nodes, return_index=True)
         lon, lat = self.ends[self.tunnel].reshape(-1, 2)[first[is_portal[node]]].T
         node = node[is_portal[node]]
-        return Stations(
-            tunnel_of_node[node], lon, lat, np.zeros(len(node)), elevation_m[node]
-        ), tunnel_of_node[nodes[:, 0]]
+        no_length_m = np.zeros(len(node))
+        mouths = Stations(tunnel_of_node[node], lon, lat, no_length_m, no_length_m, elevation_m[node])
+        return mouths, tunnel_of_node[nodes[:, 0]]
 
     def causeways(self, stations: Stations, ground_m: Floats, terrain: Mosaic) -> Floats:
         """The ground, with the shore's in place of the sea bed under a road that runs from land to land.

@@ -25,7 +25,7 @@ from network_risk.hazards.table import LEVEL_OF_DEPTH, TERRAIN
 
 _CARRIED = ("wave_height", "flow_velocity", "tsunami_velocity", "flood_duration")
 _DISPLACEMENT = "ground_displacement"
-PIECE_COLUMNS = ("length_m", *LEVEL_OF_DEPTH, *_CARRIED, _DISPLACEMENT)
+ROAD_LAYERS = (*LEVEL_OF_DEPTH, *_CARRIED, _DISPLACEMENT)
 
 _FINEST_M, _COARSEST_M = 2.0, 20.0  # between stations, which are half a cell apart
 _MOST_STATIONS, _BATCH_STATIONS = 5_000_000, 250_000
@@ -43,19 +43,26 @@ class RoadWater:
     Attributes
     ----------
     pieces : DataFrame
-        A row for each wet or displaced piece of a link: its `id`, `length_m`, `surge_depth` and
-        `tsunami_depth` (m above the road), `wave_height` (m), `flow_velocity` and `tsunami_velocity` (m/s),
-        `flood_duration` (hours) and `ground_displacement` (m). NaN is unknown, or not given.
-    unknown_m, unknown_ids
-        The length of road that may or may not be under water, and the links that have some.
+        A row for each wet or displaced piece of a link: `link` (its row in the table of road links),
+        `start_m`, `length_m`, `surge_depth` and `tsunami_depth` (m above the road), `wave_height` (m),
+        `flow_velocity` and `tsunami_velocity` (m/s), `flood_duration` (hours) and `ground_displacement` (m).
+        NaN is unknown, or not given.
+    unknown_m : float
+        The length of road that may or may not be under water.
     understood : list of str
         Sentences on how the roads were read.
     """
 
     pieces: pd.DataFrame
     unknown_m: float
-    unknown_ids: list[str]
     understood: list[str]
+
+
+def reached_pieces(profile: pd.DataFrame) -> pd.DataFrame:
+    """The wet or displaced pieces of a table like that of `RoadReadings.profile`, with no depth below 0."""
+    depths_m = {name: np.maximum(profile[name].to_numpy(), 0) for name in LEVEL_OF_DEPTH}
+    reached = np.any([values > 0 for values in (*depths_m.values(), profile[_DISPLACEMENT])], axis=0)
+    return profile.assign(**depths_m)[reached].reset_index(drop=True)
 
 
 def read_road_layers(
@@ -78,7 +85,7 @@ def read_road_layers(
         Its `at` gives the water.
     """
     layers = checked_layers(layers)
-    wanted = [name for name in layers if name in (*PIECE_COLUMNS, *LEVEL_OF_DEPTH.values())]
+    wanted = [name for name in layers if name in (*ROAD_LAYERS, *LEVEL_OF_DEPTH.values())]
     with keeping_files(), ExitStack() as files:
         maps = {name: files.enter_context(open_layer(layers[name], name)) for name in wanted}
         land = files.enter_context(open_layer(Layer.model_validate(terrain), TERRAIN)) if terrain else None
@@ -89,7 +96,7 @@ class RoadReadings:
     """A scenario's layers as read along the roads. Only what is wet, or could be at a higher sea, is kept."""
 
     def __init__(self, maps: Mapping[str, Mosaic], links: gpd.GeoDataFrame, land: Mosaic | None) -> None:
-        self._ids, self._roads_m = links["id"].to_numpy(), float(links["length_m"].sum())
+        self._roads_m = float(links["length_m"].sum())
         self._waters = [depth for depth, level in LEVEL_OF_DEPTH.items() if depth in maps or level in maps]
         self._limited_ratio = maps["wave_height"].layer.depth_limited_ratio if "wave_height" in maps else None
         self._unknown_m = np.zeros(len(links))
@@ -97,7 +104,7 @@ class RoadReadings:
         parts = [pd.DataFrame({"link": np.empty(0, np.intp)})]
         if maps.keys() - set(_CARRIED) and len(links):
             parts += self._read(maps, RoadLines(links), land)
-        columns = ["link", "unknown", *PIECE_COLUMNS]
+        columns = ["link", "unknown", "start_m", "length_m", *ROAD_LAYERS]
         self._kept = pd.concat(parts, ignore_index=True).reindex(columns=columns)
 
     def _read(self, maps: Mapping[str, Mosaic], roads: RoadLines, land: Mosaic | None) -> list[pd.DataFrame]:
@@ -185,8 +192,12 @@ class RoadReadings:
                 found[name] = np.maximum(values, 0)
         found = found.assign(link=stations.link, unknown=unknown)[kept]
         cells = found.fillna(np.inf).to_numpy(dtype=float)
-        first = np.flatnonzero(np.append(True, (cells[1:] != cells[:-1]).any(axis=1))[: len(cells)])
-        return found.iloc[first].assign(length_m=np.add.reduceat(stations.length_m[kept], first))
+        start_m = stations.start_m[kept]
+        length_m = stations.length_m[kept]
+        differs = (cells[1:] != cells[:-1]).any(axis=1)
+        after_a_gap = ~np.isclose(np.diff(start_m), length_m[:-1])
+        first = np.flatnonzero(np.append(True, differs | after_a_gap)[: len(cells)])
+        return found.iloc[first].assign(start_m=start_m[first], length_m=np.add.reduceat(length_m, first))
 
     def _tunnels(
         self,
@@ -213,27 +224,36 @@ class RoadReadings:
             found[_DISPLACEMENT] = np.maximum(_at(maps[_DISPLACEMENT], stations.lon, stations.lat), 0)
         return self._keep(found, stations, maps)
 
+    def profile(
+        self, sea_level_rise_m: float = 0.0, level_error_m: float = 0.0, *, waves_grow: bool = True
+    ) -> pd.DataFrame:
+        """The columns of `RoadWater.pieces`, also for the dry road whose height above the water is known.
+
+        There the depth is negative. The parameters are those of `BridgeReadings.at`.
+        """
+        profile = self._kept.drop(columns="unknown").astype(float).astype({"link": np.intp})
+        if self._limited_ratio and sea_level_rise_m and waves_grow:
+            over_m = profile["surge_depth"].to_numpy()
+            profile["wave_height"] = grow_waves(
+                profile["wave_height"].to_numpy(),
+                np.maximum(over_m, 0),
+                np.maximum(over_m + sea_level_rise_m, 0),
+                self._limited_ratio,
+            )
+        for name in self._waters:
+            profile[name] = profile[name] + sea_level_rise_m + level_error_m
+        return profile
+
     def at(
         self, sea_level_rise_m: float = 0.0, level_error_m: float = 0.0, *, waves_grow: bool = True
     ) -> RoadWater:
         """The water on the roads, without reading a file. The parameters are those of `BridgeReadings.at`."""
-        kept, link = self._kept, self._kept["link"].to_numpy()
-        pieces = kept[list(PIECE_COLUMNS)].astype(float)
-        if self._limited_ratio and sea_level_rise_m and waves_grow:
-            over_m, waves_m = (pieces[name].to_numpy() for name in ("surge_depth", "wave_height"))
-            depths_m = (np.maximum(over_m + rise_m, 0) for rise_m in (0, sea_level_rise_m))
-            pieces["wave_height"] = grow_waves(waves_m, next(depths_m), next(depths_m), self._limited_ratio)
-        for name in self._waters:
-            pieces[name] = np.maximum(pieces[name] + sea_level_rise_m + level_error_m, 0)
-        wet = (pieces[list(LEVEL_OF_DEPTH)] > 0).any(axis=1).to_numpy()
-        doubtful = kept["unknown"].to_numpy(dtype=bool) & ~wet
-        unknown_m = self._unknown_m + np.bincount(
-            link[doubtful], pieces["length_m"][doubtful], len(self._ids)
-        )
-        understood = self._sentences(pieces["length_m"][wet].sum(), unknown_m.sum())
-        pieces.insert(0, "id", self._ids[link])
-        pieces = pieces[wet | (pieces[_DISPLACEMENT] > 0)].reset_index(drop=True)
-        return RoadWater(pieces, float(unknown_m.sum()), self._ids[unknown_m > 0].tolist(), understood)
+        profile = self.profile(sea_level_rise_m, level_error_m, waves_grow=waves_grow)
+        length_m = profile["length_m"].to_numpy()
+        wet = (profile[list(LEVEL_OF_DEPTH)] > 0).any(axis=1).to_numpy()
+        doubtful = self._kept["unknown"].to_numpy(dtype=bool) & ~wet
+        unknown_m = float(self._unknown_m.sum() + length_m[doubtful].sum())
+        return RoadWater(reached_pieces(profile), unknown_m, self._sentences(length_m[wet].sum(), unknown_m))
 
     def _sentences(self, wet_m: float, unknown_m: float) -> list[str]:
         if not self._waters:

@@ -8,7 +8,7 @@ someone has changed since counts as given.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -57,6 +57,11 @@ def record_filled(given: pd.DataFrame, completed: pd.DataFrame) -> pd.Series:
     joined = pc.binary_join_element_wise(*entries, nothing, null_handling="replace")
     entries.clear()
     return pd.Series(pd.array(pc.ascii_ltrim(joined, "; "), dtype=str), index=given.index)
+
+
+def filled_cells(bridges: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    """Whether this program filled in each cell of the columns with these `names`, in a completed table."""
+    return pd.DataFrame({name: _recorded(bridges["filled_in"], name).notna() for name in names})
 
 
 def forget_estimates(table: pd.DataFrame, record: pd.Series) -> tuple[int, int]:

@@ -26,8 +26,8 @@ def joined(table: pd.DataFrame, ids: pd.Series, name: str) -> pd.DataFrame:
 
 
 def numbers(table: pd.DataFrame, column: str, default: Floats | float) -> Floats:
-    """A column that a table may lack, or have gaps in."""
-    values = (
-        table[column].to_numpy(float, na_value=np.nan) if column in table else np.full(len(table), np.nan)
-    )
+    """A `column` that the `table` may lack, or have gaps in. `default` is one value, or one for each row."""
+    if column not in table:
+        return np.full(len(table), default, dtype=float)
+    values = table[column].to_numpy(float, na_value=np.nan)
     return np.where(np.isnan(values), default, values)

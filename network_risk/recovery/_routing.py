@@ -15,8 +15,10 @@ from network_risk._core.notices import some, warn
 from network_risk._core.settings import suggest
 from network_risk._core.workers import Workers
 from network_risk.errors import InputError
-from network_risk.recovery._closures import criticality, trip_metrics
+from network_risk.recovery._columns import numbers
 from network_risk.recovery._congestion import Congestion
+from network_risk.recovery._criticality import criticality, trip_metrics
+from network_risk.recovery._decks import deck_shares
 from network_risk.recovery._settings import CostSettings, RecoverySettings, SimulationSettings
 from network_risk.recovery.access import Access
 from network_risk.recovery.engine._layout import Layout
@@ -64,9 +66,31 @@ class Routing:
         return [self.roads.links.get(name, ()) for name in self._ids] if self.roads else []
 
     @cached_property
+    def linked(self) -> Ints:
+        """The rows of the bridges that carry a road of the network."""
+        return np.flatnonzero([len(edges) for edges in self._carried])
+
+    @cached_property
+    def size(self) -> int:
+        """How much there is to follow in a realization, however finely the roads were drawn."""
+        if self.network is None:
+            return len(self._ids)
+        junctions = int(np.count_nonzero(self._graph.neighbour_counts() != 2))
+        return len(self._ids) + len(self.network.trips.volume) + junctions * len(self.network.source_nodes)
+
+    @cached_property
     def _graph(self) -> GraphArrays:
         assert self.roads is not None
         return GraphArrays(self.roads.graph)
+
+    @cached_property
+    def _carried_edges(self) -> list[list[int]]:
+        """Each bridge's, by their positions in the graph."""
+        return edge_positions(self._graph, self._carried)
+
+    @cached_property
+    def _deck_shares(self) -> Floats:
+        return deck_shares(self._graph, self._carried_edges, numbers(self.bridges, "length_m", np.nan))
 
     @cached_property
     def _layout(self) -> Layout:
@@ -78,8 +102,9 @@ class Routing:
         """None without roads."""
         if self.roads is None:
             return None
-        carried = edge_positions(self._graph, self._carried)
-        network = route(self._layout, carried, self.costs.lost_trip_hours, self.workers)
+        network = route(
+            self._layout, self._carried_edges, self._deck_shares, self.costs.lost_trip_hours, self.workers
+        )
         check_possible(network)
         return network
 
@@ -92,9 +117,7 @@ class Routing:
     def _access(self) -> Access | None:
         if not (self.roads and self.roads.people and self.roads.people.facilities):
             return None
-        return Access.of(
-            self.roads.people, self._graph, edge_positions(self._graph, self._carried), self.workers
-        )
+        return Access.of(self.roads.people, self._graph, self._carried_edges, self._deck_shares, self.workers)
 
     @cached_property
     def _congestion(self) -> Congestion | None:
@@ -104,7 +127,9 @@ class Routing:
         from network_risk.roads.equilibrium import Equilibrium
 
         equilibrium = Equilibrium(roads.graph, roads.demand, roads.settings)
-        return Congestion.of(equilibrium, self.network, self._carried, self.settings)
+        return Congestion.of(
+            equilibrium, self.network, self._graph.edges(self.network.carried_in_graph), self.settings
+        )
 
     @cached_property
     def free_flow_criticality(self) -> pd.DataFrame:
@@ -121,6 +146,7 @@ class Routing:
         table = self.free_flow_criticality
         return self._congestion.criticality(table, self.workers) if self._congestion else table
 
+    @cached_property
     def hours_if_closed_alone(self) -> Floats:
         """For each bridge, the vehicle-hours that a day's closure costs the network at free flow."""
         hours = np.zeros(len(self._ids))
@@ -128,12 +154,13 @@ class Routing:
             hours[self.network.linked] = self.free_flow_criticality["user_hours"]
         return hours
 
-    def _crowding_hours(self) -> Floats:
-        hours, added = (
-            np.zeros(len(self._ids)),
-            self.criticality["user_hours"] - self.free_flow_criticality["user_hours"],
-        )
-        hours[added.index] = added.clip(lower=0)
+    @cached_property
+    def crowding_hours(self) -> Floats:
+        """For each bridge, the vehicle-hours that congestion adds to a day on which it alone is closed."""
+        hours = np.zeros(len(self._ids))
+        if self._congestion:
+            added = self.criticality["user_hours"] - self.free_flow_criticality["user_hours"]
+            hours[added.index] = added.clip(lower=0)
         return hours
 
     def rows_of(self, ids: Iterable[str], *, place: str) -> Ints:
@@ -147,7 +174,7 @@ class Routing:
         return rows
 
     def what_if(self, closed: Iterable[str]) -> dict[str, float]:
-        """The network's metrics with these bridges closed."""
+        """The metrics of `trip_metrics`, for one day with the bridges of these ids closed."""
         if self.network is None:
             raise InputError(
                 "the study has no roads", place="[roads]", fix="Add a [roads] section with a path"
@@ -158,8 +185,7 @@ class Routing:
         if self._congestion:
             metrics = self._congestion.metrics((rows.tolist(), []))
         else:
-            metrics = trip_metrics(
-                self.network, self.network.trips.time, self.network.trip_times(rows, self.workers)
-            )
+            now_s = self.network.trip_times(rows, self.workers)
+            metrics = trip_metrics(self.network, self.network.trips.time, now_s)
         del metrics["user_hours"]
         return metrics

@@ -218,7 +218,8 @@ class RecoverySettings(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        metres, days = (list(column) for column in zip(*self.rebuild_days, strict=True))
+        metres = [length_m for length_m, _ in self.rebuild_days]
+        days = [median_days for _, median_days in self.rebuild_days]
         if metres != sorted(set(metres)) or days != sorted(days):
             raise ValueError("write rebuild_days as [[metres, days], ...], with both rising")
         if self.policy == "user" and not self.order:

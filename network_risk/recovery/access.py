@@ -8,16 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from network_risk._core.arrays import Floats, Ints
+from network_risk._core.arrays import Floats, Ints, group_sum
 from network_risk._core.notices import warn
 from network_risk._core.workers import Workers
 from network_risk.recovery._settings import RecoverySettings
-from network_risk.recovery.engine._graph_engine import GraphEngine
 from network_risk.recovery.engine._kernels import EXTRA_SECONDS, LOST_TRIPS, STRANDED_SECONDS
 from network_risk.recovery.engine._layout import Layout
 from network_risk.recovery.engine._network import RoutingNetwork, route
-from network_risk.recovery.engine._outages import DRY, Outages
-from network_risk.recovery.event import Event
+from network_risk.recovery.engine._outages import Outages, WetEdges
+from network_risk.recovery.engine._road_replay import RoadReplay
 from network_risk.roads.graph import GraphArrays
 from network_risk.roads.people import People
 
@@ -32,11 +31,30 @@ class Access:
 
     @classmethod
     def of(
-        cls, people: People, graph: GraphArrays, carried: Sequence[Sequence[int]], workers: Workers
+        cls,
+        people: People,
+        graph: GraphArrays,
+        carried: Sequence[Sequence[int]],
+        deck_share: Floats,
+        workers: Workers,
     ) -> Access:
-        """`carried` lists each bridge's edges, by their positions in the graph."""
+        """Find everyone's trips before the event, and warn of those who have none.
+
+        Parameters
+        ----------
+        people
+            Where they live, and the places of each facility.
+        graph
+            The roads.
+        carried
+            Each bridge's edges, by their positions in the graph.
+        deck_share
+            From `deck_shares`.
+        workers
+            They share the searches.
+        """
         layout = Layout.to_nearest(graph, people.origins, list(people.facilities.values()))
-        access = cls(list(people.facilities), layout, route(layout, carried, 0.0, workers))
+        access = cls(list(people.facilities), layout, route(layout, carried, deck_share, 0.0, workers))
         everyone = people.origins["weight"].sum()
         for name, served in zip(access.names, access._before[0], strict=True):
             if served < everyone * (1 - 1e-9):
@@ -49,19 +67,19 @@ class Access:
     @property
     def _before(self) -> tuple[Floats, Floats]:
         """For each facility: the people who can reach it, and the seconds that they take in all."""
-        trips, count = self.network.trips, len(self.names)
-        kind = np.repeat(np.arange(count), np.diff(trips.first))
-        people, seconds = (np.bincount(kind, trips.volume * each, count) for each in (1, trips.time))
-        return people.astype(float), seconds.astype(float)
+        trips = self.network.trips
+        count = len(self.names)
+        facility = np.repeat(np.arange(count), np.diff(trips.first))
+        return group_sum(trips.volume, facility, count), group_sum(trips.volume * trips.time, facility, count)
 
-    def engine(self, event: Event, at_risk: Ints, settings: RecoverySettings) -> GraphEngine:
-        """For `access_losses`. `at_risk` has the rows of the bridges that may close."""
-        wet = event.roads.edges if event.roads else DRY
-        return GraphEngine(self.layout, self.network, at_risk, wet, settings, search=True)
+    def replay(self, wet: WetEdges, at_risk: Ints, settings: RecoverySettings) -> RoadReplay:
+        """For `access_losses`, in an event that may close the `wet` edges and the rows of bridges `at_risk`."""
+        return RoadReplay(self.layout, self.network, at_risk, wet, settings, search=True)
 
     def tabulate(self, means: Floats) -> tuple[pd.DataFrame, dict[str, dict[str, float]]]:
         """The table by facility and day, and each facility's totals, from the mean of `access_losses`."""
-        tables, totals = [], {}
+        tables = []
+        totals = {}
         for name, losses, people, seconds in zip(self.names, means, *self._before, strict=True):
             cut_off = np.minimum(losses[LOST_TRIPS], people)
             served = np.where(people - cut_off > 1e-9 * people, people - cut_off, np.nan)
@@ -77,7 +95,24 @@ class Access:
         return pd.concat(tables, ignore_index=True), totals
 
 
-def access_losses(engine: GraphEngine, event: Event, outages: Outages, days: int) -> Floats:
-    """Sums over the realizations, (facility, loss, day)."""
-    each = np.arange(engine.source_count)[:, None]
-    return np.array([engine.search(event.bridges, outages, days, source)[0].sum(axis=0) for source in each])
+def access_losses(replay: RoadReplay, bridges: Ints, outages: Outages, days: int) -> Floats:
+    """Follow everyone's trip to each facility.
+
+    Parameters
+    ----------
+    replay
+        From `Access.replay`.
+    bridges
+        The rows of the bridge table that the columns of `outages` stand for.
+    outages
+        A row for each realization.
+    days
+        How many to follow, from day 0.
+
+    Returns
+    -------
+    ndarray
+        Sums over the realizations, by (facility, loss, day).
+    """
+    facilities = np.arange(replay.source_count)[:, None]
+    return np.array([replay.search(bridges, outages, days, one)[0].sum(axis=0) for one in facilities])

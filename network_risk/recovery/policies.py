@@ -2,177 +2,175 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from network_risk._core.arrays import Floats, Ints
+from network_risk._core.arrays import Flags, Floats, Ints, ratio
 from network_risk.fragility.model import DAMAGE_STATES
+from network_risk.recovery._order_search import best_order
+from network_risk.recovery.closures import EXTENSIVE, Closures
 from network_risk.recovery.engine._kernels import LOST_EFFICIENCY
 from network_risk.recovery.engine._outages import Outages
-from network_risk.recovery.event import EXTENSIVE, Event
-from network_risk.recovery.losses import blame
+from network_risk.recovery.losses import roads_alone
+from network_risk.recovery.means import bridge_means
 from network_risk.recovery.meter import LossMeter
-from network_risk.recovery.region import Region
-from network_risk.recovery.repair._models import crew_days_if_closed
-from network_risk.recovery.timeline import SampledDamage, Timeline, schedule
+from network_risk.recovery.region import Event, Region
+from network_risk.recovery.shapley import shapley_shares
+from network_risk.recovery.timeline import BridgeRepairs, schedule
 
 # Budgets are in the rough nanoseconds of `Region.work`, never in measured time, so results repeat.
-_SAMPLE_WORK, _FEWEST_SAMPLED, _MOST_SAMPLED = 1e9, 25, 200
-_SEARCH_WORK, _SEARCH_WORK_IF_CHOSEN, _STEP_WORK = 3e8, 2e10, 5e5
-_WANTED_STEPS, _FEWEST_SEARCHED = 200, 12
-_BENEFIT_WORK, _BENEFIT_ROUNDS = 1e10, (2, 8)
-_EXHAUSTIVE_SIZED = 8  # up to here the search restarts from other orders too
+_SAMPLE_WORK = 1e9
+_SEARCH_WORK = 3e8
+_SEARCH_WORK_IF_CHOSEN = 2e10
+_STEP_WORK = 5e5
+_SCHEDULE_WORK = 20  # for each bridge in each realization
+_BENEFIT_WORK = 1e10
+
+_FEWEST_SAMPLED = 25
+_MOST_SAMPLED = 200
+_FEWEST_SEARCHED = 12
+_WANTED_STEPS = 200
+_FEWEST_ROUNDS = 2
+_MOST_ROUNDS = 8
 
 
 @dataclass(frozen=True)
 class PolicyChoice:
+    """The list of the study's policy, as positions among the event's bridges, and every policy's tables."""
+
     order: Ints
     scores: pd.DataFrame
     schedule: pd.DataFrame
 
 
-def choose_order(region: Region, event: Event) -> PolicyChoice:
-    """Build each policy's list, and score them all on the same realizations, with the roads open."""
-    event = replace(event, roads=None)
-    settings, everything = region.recovery, region.simulation.realizations
-    affordable = int(np.clip(_SAMPLE_WORK / region.work(event), _FEWEST_SAMPLED, _MOST_SAMPLED))
-    sampled = np.arange(min(everything, affordable))
-    damage, meter = region.draw(event, sampled), LossMeter(region, event)
+class _Scorer:
+    """The resilience of an event's bridges under any order, with the roads open."""
 
-    by_traffic = np.lexsort((event.keys, -region.traffic[event.bridges]))
-    orders = {"traffic": by_traffic, "benefit": _by_benefit(region, event, damage, by_traffic)}
+    def __init__(self, region: Region, event: Event) -> None:
+        self._region = region
+        self._event = event
+        self.meter = LossMeter(region, event, LOST_EFFICIENCY)
+
+    def __call__(self, repairs: BridgeRepairs, order: Ints) -> Floats:
+        """For each realization. Without a network it is the mean share of traffic whose bridge is open."""
+        region = self._region
+        timeline = schedule(repairs, order, region.recovery)
+        if region.bridge_replay is not None:
+            return 1 - self.meter(timeline) / (region.bridge_replay.network.total_trips * region.days)
+        weight = region.traffic if region.traffic.any() else np.ones(len(region.traffic))
+        return 1 - timeline.open_day @ weight[self._event.closures.bridges] / (weight.sum() * region.days)
+
+
+def choose_order(region: Region, closures: Closures) -> PolicyChoice:
+    """Build each policy's list for the bridges of these closures, and score all on the same realizations."""
+    event = Event(closures)
+    settings = region.recovery
+    everything = region.simulation.realizations
+    affordable = int(np.clip(_SAMPLE_WORK / region.work(event), _FEWEST_SAMPLED, _MOST_SAMPLED))
+    repairs = region.sampler.bridges(closures, np.arange(min(everything, affordable))).together
+    resilience = _Scorer(region, event)
+
+    by_traffic = np.lexsort((closures.structures.key, -region.traffic[closures.bridges]))
+    orders = {"traffic": by_traffic, "benefit": _by_benefit(region, event, repairs, by_traffic)}
     if settings.order:
-        rank = {name: place for place, name in enumerate(settings.order)}
-        places = np.array([rank.get(region.ids[row], len(rank)) for row in event.bridges], dtype=int)
+        listed = {name: place for place, name in enumerate(settings.order)}
+        places = np.array([listed.get(region.ids[row], len(listed)) for row in closures.bridges], dtype=int)
         orders["user"] = by_traffic[np.argsort(places[by_traffic], kind="stable")]
-    found = _search(region, event, len(sampled), meter, list(orders.values()))
+    orders["optimised"] = _searched(region, event, repairs, resilience, list(orders.values()))
 
     if settings.policy == "optimised":
-        damage = region.draw(event, np.arange(everything))
-    scores = {name: meter.resilience(schedule(damage, order, settings)) for name, order in orders.items()}
-    scores["optimised"] = meter.resilience(schedule(damage, found, settings))
-    orders["optimised"] = found
+        repairs = region.sampler.bridges(closures, np.arange(everything)).together
+    scores = {name: resilience(repairs, order) for name, order in orders.items()}
     # The search saw a sample; over all realizations a simple list can still win.
     best = max(reversed(scores), key=lambda name: scores[name].mean())
-    orders["optimised"], scores["optimised"] = orders[best], scores[best]
+    orders["optimised"] = orders[best]
+    scores["optimised"] = scores[best]
 
-    typical = _typical_realization(damage)
     schedules = [
-        _schedule_table(region, event, damage, schedule(damage, order, settings), order, typical).assign(
-            policy=name
-        )
+        _schedule_table(region, closures, repairs, order).assign(policy=name)
         for name, order in orders.items()
     ]
     return PolicyChoice(orders[settings.policy], _score_table(scores, settings.policy), pd.concat(schedules))
 
 
-def kept_order(rows: Ints | None, event: Event) -> PolicyChoice | None:
-    """Another event's list, given as rows of the bridge table. Bridges new to this event come last."""
+def kept_order(rows: Ints | None, closures: Closures) -> Ints | None:
+    """Another event's list, given as rows of the bridge table, as positions among these closures' bridges.
+
+    Bridges that the list lacks come last. None, which stands for unlimited crews, stays None.
+    """
     if rows is None:
         return None
-    place = pd.Index(rows).get_indexer(event.bridges)
-    return PolicyChoice(np.lexsort((event.keys, place, place < 0)), pd.DataFrame(), pd.DataFrame())
+    place = pd.Index(rows).get_indexer(closures.bridges)
+    return np.lexsort((closures.structures.key, place, place < 0))
 
 
 def standard_error(samples: Floats) -> float:
+    """That of the mean of independent samples; NaN if there is only one."""
     return float(samples.std(ddof=1) / np.sqrt(len(samples))) if len(samples) > 1 else float("nan")
 
 
-def _by_benefit(region: Region, event: Event, damage: SampledDamage, by_traffic: Ints) -> Ints:
+def _by_benefit(region: Region, event: Event, repairs: BridgeRepairs, by_traffic: Ints) -> Ints:
     """Down the list by benefit over repair days, the benefit being taken with those above already open."""
-    repair_days = crew_days_if_closed(event, region.recovery)
-    closed = (damage.state >= EXTENSIVE).astype(np.int32)
-    rounds = int(np.clip(_BENEFIT_WORK / (len(closed) * region.work(event)), *_BENEFIT_ROUNDS))
-    listed, waiting = [], by_traffic
+    repair_days = bridge_means(event.closures, region.sampler.models).crew_days_if_broken
+    closed = (repairs.state >= EXTENSIVE).astype(np.int32)
+    rounds = int(np.clip(_BENEFIT_WORK / (len(closed) * region.work(event)), _FEWEST_ROUNDS, _MOST_ROUNDS))
+    listed = []
+    waiting = by_traffic
     for rounds_left in range(rounds, 0, -1):
-        benefit = _benefit_of_reopening(region, event, closed)[waiting] / repair_days[waiting]
-        best = np.argsort(-benefit, kind="stable")[: -(-(benefit > 0).sum() // rounds_left)]
-        if not len(best):
+        benefit = ratio(_benefit_of_reopening(region, event, closed), repair_days)[waiting]
+        this_round = int(np.ceil((benefit > 0).sum() / rounds_left))
+        if not this_round:
             break
+        best = np.argsort(-benefit, kind="stable")[:this_round]
         listed.append(waiting[best])
-        closed[:, waiting[best]], waiting = 0, np.delete(waiting, best)
+        closed[:, waiting[best]] = 0
+        waiting = np.delete(waiting, best)
     return np.concatenate([*listed, waiting])
 
 
 def _benefit_of_reopening(region: Region, event: Event, closed: Ints) -> Floats:
     """A bridge's mean share of the lost efficiency when it is closed; without roads, its detour's cost."""
+    bridges = event.closures.bridges
     times_closed = closed.sum(axis=0)
-    if region.engine is None:
-        return np.nan_to_num(region.detour_hours[event.bridges]) * (times_closed > 0)
-    lost = region.engine.replay(event.bridges, closed, closed, 1)[0][:, LOST_EFFICIENCY]
+    if region.bridge_replay is None:
+        return np.nan_to_num(region.detour_hours[bridges]) * (times_closed > 0)
+    lost = region.bridge_replay.replay(bridges, closed, closed, 1)[0][:, LOST_EFFICIENCY]
     outages = Outages.of_bridges(closed, closed)
-    shares = blame(region, event, outages, lost, np.arange(len(closed)), LOST_EFFICIENCY)
-    return shares / np.maximum(times_closed, 1)
+    realizations = np.arange(len(closed))
+    sample = shapley_shares(region, event, outages, roads_alone(outages), lost, realizations, LOST_EFFICIENCY)
+    return ratio(sample.shares.sum(axis=0), times_closed)
 
 
-def _search(region: Region, event: Event, sampled: int, meter: LossMeter, seeds: list[Ints]) -> Ints:
-    settings, work = region.recovery, region.work(event)
-    budget = settings.search_effort * (
-        _SEARCH_WORK_IF_CHOSEN if settings.policy == "optimised" else _SEARCH_WORK
-    )
+def _searched(
+    region: Region, event: Event, repairs: BridgeRepairs, resilience: _Scorer, starts: list[Ints]
+) -> Ints:
+    """The best order that a local search from these lists finds within the study's effort."""
+    settings = region.recovery
+    work = region.work(event)
+    chosen = settings.policy == "optimised"
+    budget = settings.search_effort * (_SEARCH_WORK_IF_CHOSEN if chosen else _SEARCH_WORK)
     # Many steps on a small sample find more than a few on a large one.
-    size = min(sampled, max(int(budget / (_WANTED_STEPS * work)), _FEWEST_SEARCHED))
-    damage = region.draw(event, np.arange(size))
-    closes = damage.state >= EXTENSIVE
-    contested = closes[closes.sum(axis=1) > (settings.crews or np.inf)].any(axis=0)
+    size = max(int(budget / (_WANTED_STEPS * work)), _FEWEST_SEARCHED)
+    repairs = BridgeRepairs(*(column[:size] for column in repairs))
+    broken = repairs.state >= EXTENSIVE
+    contested: Flags = broken[broken.sum(axis=1) > (settings.crews or np.inf)].any(axis=0)
     steps = 0
 
     def score(order: Ints) -> float:
         nonlocal steps
         steps += 1
-        return float(meter.resilience(schedule(damage, order, settings)).mean())
+        return float(resilience(repairs, order).mean())
 
-    seeds = sorted(seeds, key=score, reverse=True)
-    replays_before = meter.replays
+    starts = sorted(starts, key=score, reverse=True)
+    replays_before = resilience.meter.replays
 
     def spent() -> bool:
-        step_work = _STEP_WORK + 20 * closes.size
-        return (meter.replays - replays_before) * work + steps * step_work > budget
+        replaying = (resilience.meter.replays - replays_before) * work
+        return replaying + steps * (_STEP_WORK + _SCHEDULE_WORK * broken.size) > budget
 
-    slots = np.flatnonzero(contested[seeds[0]])
-    if len(slots) <= _EXHAUSTIVE_SIZED:
-        shuffle = np.random.default_rng(region.simulation.seed).permutation
-        for _ in range(_EXHAUSTIVE_SIZED):
-            seeds.append(seeds[0].copy())
-            seeds[-1][slots] = shuffle(seeds[0][slots])
-    climbed = [
-        _climb(seed, contested, score, spent) for number, seed in enumerate(seeds) if not (number and spent())
-    ]
-    return max(climbed, key=lambda pair: pair[1])[0]
-
-
-def _climb(
-    order: Ints, movable: Ints, score: Callable[[Ints], float], spent: Callable[[], bool]
-) -> tuple[Ints, float]:
-    best, improved = score(order), True
-    while improved:
-        improved = False
-        slots = np.flatnonzero(movable[order])
-        for taken, given in _moves(len(slots)):
-            if spent():
-                return order, best
-            trial = order.copy()
-            trial[slots[taken]] = order[slots[given]]
-            if (value := score(trial)) > best + 1e-12:
-                order, best, improved = trial, value, True
-    return order, best
-
-
-def _moves(count: int) -> Iterator[tuple[Ints, Ints]]:
-    """Rotations of a stretch of the list, by one place or two (a pair in series moves together), and swaps.
-
-    Stretches that reach the head of the list come first, since a short search gains most there.
-    """
-    stretches = ((first, last) for first in range(count) for last in range(first + 1, count))
-    for first, last in stretches:
-        places = np.arange(first, last + 1)
-        for shift in sorted({shift % len(places) for shift in (1, -1, 2, -2)} - {0}):
-            yield places, np.roll(places, shift)
-        if len(places) > 2:
-            yield places[[0, -1]], places[[-1, 0]]
+    return best_order(starts, contested, score, spent, region.simulation.seed)
 
 
 def _score_table(scores: dict[str, Floats], chosen: str) -> pd.DataFrame:
@@ -190,25 +188,27 @@ def _score_table(scores: dict[str, Floats], chosen: str) -> pd.DataFrame:
     )
 
 
-def _typical_realization(damage: SampledDamage) -> int:
+def _typical_realization(repairs: BridgeRepairs) -> int:
     """Of those with a closure, the one with the median amount of repair work."""
-    work = (damage.crew_days * (damage.state >= EXTENSIVE)).sum(axis=1)
+    work = (repairs.crew_days * (repairs.state >= EXTENSIVE)).sum(axis=1)
     ranked = np.argsort(work, kind="stable")
-    return int(ranked[min((len(work) + (work == 0).sum()) // 2, len(work) - 1)])
+    middle = (len(work) + (work == 0).sum()) // 2
+    return int(ranked[min(middle, len(work) - 1)])
 
 
-def _schedule_table(
-    region: Region, event: Event, damage: SampledDamage, timeline: Timeline, order: Ints, realization: int
-) -> pd.DataFrame:
-    repaired = order[damage.state[realization, order] >= EXTENSIVE]
-    start = timeline.start[realization, repaired]
+def _schedule_table(region: Region, closures: Closures, repairs: BridgeRepairs, order: Ints) -> pd.DataFrame:
+    typical = _typical_realization(repairs)
+    timeline = schedule(repairs, order, region.recovery)
+    state = repairs.state[typical].astype(int)
+    repaired = order[state[order] >= EXTENSIVE]
+    start = timeline.start[typical, repaired]
     return pd.DataFrame(
         {
-            "id": pd.Series([region.ids[row] for row in event.bridges[repaired]], dtype=str),
+            "id": pd.Series([region.ids[row] for row in closures.bridges[repaired]], dtype=str),
             "priority": np.arange(1, len(repaired) + 1),
-            "damage_state": np.array(DAMAGE_STATES)[damage.state[realization, repaired] - 1],
-            "crew": timeline.crew[realization, repaired],
+            "damage_state": np.array(DAMAGE_STATES)[state[repaired] - 1],
+            "crew": timeline.crew[typical, repaired],
             "start_day": start,
-            "end_day": start + damage.crew_days[realization, repaired],
+            "end_day": start + repairs.crew_days[typical, repaired],
         }
     )

@@ -1,47 +1,94 @@
-"""Correlated damage: a standard normal capacity for each bridge, set against its chances."""
+"""Correlated damage: a standard normal capacity for each closure and cause, set against its chances."""
 
 from __future__ import annotations
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtri
 
-from network_risk._core.arrays import Flags, Ints, batches
+from network_risk._core.arrays import Floats, Ints, batches
+from network_risk.fragility.model import worse_of_both
 from network_risk.recovery._columns import joined
 from network_risk.recovery._settings import SimulationSettings
 from network_risk.recovery._shaking import between_events, within_event
-from network_risk.recovery.event import Event, bridge_facts, build_event
+from network_risk.recovery.bridge_closures import BridgeFacts, bridge_closures
+from network_risk.recovery.closures import Closures, Kind
 from network_risk.recovery.streams import Purpose, capacities
 
 _CACHED_CELLS = 30_000
 
 
-def draw_states(event: Event, realizations: Ints, settings: SimulationSettings) -> Ints:
-    """The state of each bridge's worst span, (realization, bridge): 0 for no damage to 4 for complete."""
-    capacity = capacities(event.keys, event.twin_keys, realizations, Purpose.CAPACITY, settings)
-    if event.shaking_weights.any():
-        within, between = event.shaking_weights.T
-        capacity *= np.sqrt(np.maximum(1 - within**2 - between**2, 0))
-        capacity -= between * between_events(realizations, settings)
-        if (sites := np.flatnonzero(within)).size:
-            capacity[:, sites] -= within[sites] * within_event(event.lon_lat[sites], realizations, settings)
+class States(NamedTuple):
+    """The state that each cause would leave alone, from 0 (none) to 4 (complete): (realization, closure).
+
+    Each cause has random numbers of its own, so more of one never changes the damage that the other does.
+    """
+
+    water: Ints
+    shaking: Ints
+
+    @property
+    def combined(self) -> Ints:
+        """The state after both."""
+        return worse_of_both(np.asarray, np.asarray, self.water, self.shaking)
+
+
+def draw_states(closures: Closures, realizations: Ints, settings: SimulationSettings) -> States:
+    """Draw the damage of closures that are all of one kind, in the realizations with these numbers."""
+    water_purpose = Purpose.WASHOUT if (closures.kind == Kind.APPROACH).any() else Purpose.CAPACITY
+    water = np.zeros((len(realizations), len(closures)), dtype=np.int8)
+    shaking = np.zeros_like(water)
+
+    wet = np.flatnonzero(closures.by_water[:, 0])
+    if len(wet):
+        capacity = _capacities(closures, wet, realizations, water_purpose, settings)
+        water[:, wet] = _states_reached(capacity, closures.by_water[wet])
+
+    shaken = np.flatnonzero(closures.by_shaking[:, 0])
+    if len(shaken):
+        capacity = _capacities(closures, shaken, realizations, Purpose.SHAKING, settings)
+        capacity = _less_the_maps_error(capacity, closures, shaken, realizations, settings)
+        shaking[:, shaken] = _states_reached(capacity, closures.by_shaking[shaken])
+    return States(water, shaking)
+
+
+def _capacities(
+    closures: Closures, rows: Ints, realizations: Ints, purpose: Purpose, settings: SimulationSettings
+) -> Floats:
+    keys, first, same = np.unique(closures.key[rows], return_index=True, return_inverse=True)
+    return capacities(keys, closures.twin_key[rows[first]], realizations, purpose, settings)[:, same]
+
+
+def _less_the_maps_error(
+    capacity: Floats, closures: Closures, rows: Ints, realizations: Ints, settings: SimulationSettings
+) -> Floats:
+    """Mix in the residuals of the shaking, which neighbours share. The result is still standard normal."""
+    within, between = closures.shaking_weights[rows].T
+    if not (within.any() or between.any()):
+        return capacity
+    capacity = capacity * np.sqrt(np.maximum(1 - within**2 - between**2, 0))
+    capacity -= between * between_events(realizations, settings)
+    sites = np.flatnonzero(within)
+    if len(sites):
+        capacity[:, sites] -= within[sites] * within_event(
+            closures.lon_lat[rows[sites]], realizations, settings
+        )
+    return capacity
+
+
+def _states_reached(capacity: Floats, exceedance: Floats) -> Ints:
     states = np.zeros(capacity.shape, dtype=np.int8)
-    for threshold in np.ascontiguousarray(ndtri(event.exceedance).T):
+    for threshold in np.ascontiguousarray(ndtri(exceedance).T):
         states += capacity < threshold
     return states
 
 
-def draw_washouts(event: Event, realizations: Ints, settings: SimulationSettings) -> Flags:
-    """Whether each bridge loses its approaches or fill, (realization, bridge)."""
-    washed_out, at = np.zeros((len(realizations), len(event.keys)), dtype=bool), np.flatnonzero(event.washout)
-    capacity = capacities(event.keys[at], event.twin_keys[at], realizations, Purpose.WASHOUT, settings)
-    washed_out[:, at] = capacity < ndtri(event.washout[at])
-    return washed_out
-
-
-def cache_sized(event: Event, settings: SimulationSettings) -> list[Ints]:
-    """All the realizations, in batches whose draws stay in the processor's cache."""
-    return batches(settings.realizations, max(1, _CACHED_CELLS // max(len(event.keys), 1)))
+def cache_sized(realizations: Ints, closures: Closures) -> list[Ints]:
+    """These realizations, in batches whose draws for the closures stay in the processor's cache."""
+    size = max(1, _CACHED_CELLS // max(len(closures), 1))
+    return [realizations[batch] for batch in batches(len(realizations), size)]
 
 
 def sample_damage(
@@ -70,7 +117,12 @@ def sample_damage(
     """
     settings = settings or SimulationSettings()
     known = damage[damage["p_none"].notna()]
-    facts = bridge_facts(known if bridges is None else joined(bridges, known["id"], "bridge"), settings.seed)
-    event = build_event(known, np.arange(len(known)), facts, 0.0)
-    states = [draw_states(event, batch, settings) for batch in cache_sized(event, settings)]
+    facts = BridgeFacts.of(
+        known if bridges is None else joined(bridges, known["id"], "bridge"), settings.seed
+    )
+    structures = bridge_closures(known, np.arange(len(known)), facts, np.nan).structures
+    states = [
+        draw_states(structures, batch, settings).combined
+        for batch in cache_sized(np.arange(settings.realizations), structures)
+    ]
     return pd.DataFrame(np.concatenate(states), columns=pd.Index(known["id"]))

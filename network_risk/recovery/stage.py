@@ -1,182 +1,241 @@
-"""The recovery stage: a region's bridges and roads, made ready once, then any number of scenarios."""
+"""The recovery stage: a region's bridges and roads, made ready once, then any number of events."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
 
 import networkx as nx
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from network_risk._core.arrays import Flags, Floats, Ints
-from network_risk._core.notices import warn
+from network_risk._core.notices import progress, warn
 from network_risk._core.workers import Workers
 from network_risk.recovery._columns import joined
 from network_risk.recovery._routing import Roads as Roads
 from network_risk.recovery._routing import Routing
 from network_risk.recovery._settings import CostSettings, RecoverySettings, SimulationSettings
-from network_risk.recovery.engine._engine import Engine
-from network_risk.recovery.engine._graph_engine import GraphEngine
-from network_risk.recovery.event import Event, bridge_facts, build_event
-from network_risk.recovery.policies import kept_order
-from network_risk.recovery.region import Region, detour_hours, in_use
-from network_risk.recovery.repair._models import bridge_means
-from network_risk.recovery.road_event import RoadEvent, WetLinks
-from network_risk.recovery.simulation import Job, Simulation, choose_orders, simulate
-from network_risk.recovery.tables import Recovery, tabulate
-from network_risk.recovery.timeline import ever_impaired
+from network_risk.recovery.bridge_closures import BridgeFacts, bridge_closures
+from network_risk.recovery.closures import Closures
+from network_risk.recovery.detours import Detours, in_use
+from network_risk.recovery.engine._bridge_replay import BridgeReplay
+from network_risk.recovery.engine._outages import DRY, WetEdges
+from network_risk.recovery.engine._road_replay import RoadReplay
+from network_risk.recovery.policies import PolicyChoice, choose_order
+from network_risk.recovery.region import Event, Region
+from network_risk.recovery.repair.choice import RepairModels
+from network_risk.recovery.road_closures import road_closures
+from network_risk.recovery.road_links import RoadLinks
+from network_risk.recovery.simulation import Detail, Job, simulate
+from network_risk.recovery.tables import Recovery, Tabulator
+from network_risk.recovery.timeline import Sampler
 from network_risk.roads import Demand, build_demand, link_bridges
 from network_risk.roads.graph import Edge
 
 
-class Expected(NamedTuple):
-    """For each of an event's bridges, when a crew is always free."""
+@dataclass(frozen=True)
+class Damage:
+    """One scenario's damage, as the damage stage gives it."""
 
-    repair_cost: Floats  # dollars
-    costed_days: Floats  # closed, within the horizon
-    p_closed: Floats
-    detour_cost: Floats  # dollars; 0 for a bridge on the road network, or if it is unknown
+    bridges: pd.DataFrame  # from `assess_damage`, with a row for each bridge in any order
+    flood_days: float = np.nan  # NaN if the scenario does not give them
+    road_pieces: pd.DataFrame | None = None  # the wet or displaced ones; None if roads are not assessed
+    roads: pd.DataFrame | None = None  # what `assess_roads` makes of those
 
 
+@dataclass
 class RecoveryStage(Routing):
-    """Make each scenario an `event`, make the `region` ready for them all, and `recover`."""
+    """`recover` follows scenarios. Annual risk builds its own `closures`, `region` and `events`."""
+
+    _last_region: Region | None = field(default=None, init=False, repr=False)
 
     @cached_property
-    def _facts(self) -> dict[str, Any]:
-        return bridge_facts(self.bridges, self.simulation.seed)
-
-    def event(
-        self, damage: pd.DataFrame, flood_days: float = 0.0, roads: pd.DataFrame | None = None
-    ) -> Event:
-        """One scenario, from its days under water and its damage to bridges and `roads`, joined by `id`."""
-        damage = joined(damage, self.bridges["id"], "damage")
-        rows = np.flatnonzero(damage["status"] == "assessed")
-        event = self.bridge_event(damage.iloc[rows], rows, flood_days)
-        wet = None
-        if roads is not None and len(roads):
-            table = self._road_links.loc[roads["id"]]
-            links = WetLinks.of(roads, table, flood_days, self.settings)
-            wet = RoadEvent.of(links, table, self._graph, self._usual_traffic, self.simulation.seed)
-        return replace(event, known_bridges=int(self._known(damage).sum()), roads=wet)
-
-    def expected_road_days(self, roads: pd.DataFrame, flood_days: Floats | float = 0.0) -> Floats:
-        """For each row of road damage, the mean days closed with no queue. A slow day counts in part."""
-        links = WetLinks.of(roads, self._road_links.loc[roads["id"]], flood_days, self.settings)
-        return links.closure_days + (1 - links.p_broken) * links.slow_days * links.lost_speed_share
+    def sampler(self) -> Sampler:
+        """It holds the study's repair models."""
+        models = RepairModels.of(self.settings, self.costs, self.simulation)
+        return Sampler(models, self.settings, self.simulation)
 
     @cached_property
-    def _road_links(self) -> pd.DataFrame:
+    def detours(self) -> Detours:
+        return Detours.of(self.bridges, self.linked, self.costs)
+
+    @cached_property
+    def detour_hours(self) -> Floats:
+        """For each bridge, vehicle-hours for a day closed: 0 on the network, and NaN if unknown."""
+        return self.detours.vehicle_hours()
+
+    @cached_property
+    def day_cost_if_closed_alone(self) -> Floats:
+        """For each bridge, the dollars that a day's closure costs users at free flow; 0 if unknown."""
+        return (self.hours_if_closed_alone + np.nan_to_num(self.detour_hours)) * self.costs._per_vehicle_hour
+
+    @cached_property
+    def stand_in_day_cost(self) -> Floats:
+        """For ranks alone: dollars a day for each bridge whose user cost is unknown, and 0 for the others."""
+        hours = self.detours.stand_in_hours(self.hours_if_closed_alone[self.linked])
+        return hours * self.costs._per_vehicle_hour
+
+    @cached_property
+    def _facts(self) -> BridgeFacts:
+        return BridgeFacts.of(self.bridges, self.simulation.seed)
+
+    @cached_property
+    def _links(self) -> RoadLinks | None:
         if self.roads is None or self.roads.road_links is None:
-            raise ValueError("damage to roads needs the table of road links")
-        columns = ["id", "edges", "length_m", "road_class", "speed_kph", "stretch"]
-        return pd.DataFrame(self.roads.road_links[columns]).set_index("id")
-
-    def bridge_event(self, damage_rows: pd.DataFrame, rows: Ints, flood_days: Floats | float = 0.0) -> Event:
-        """An event for any `rows` of the bridge table, repeats allowed, from a row of damage for each."""
-        return build_event(damage_rows, np.asarray(rows, dtype=np.intp), self._facts, flood_days)
-
-    def expected(self, event: Event) -> Expected:
-        """The means of an event's bridges that need no sampling."""
-        means = bridge_means(event, self.settings, self.costs)
-        worth = self.bridges["replacement_cost"].to_numpy(float)[event.bridges]
-        per_day = np.nan_to_num(self._detour_hours[event.bridges]) * self.costs._per_vehicle_hour
-        return Expected(
-            means.repair_ratio * worth, means.costed_days, means.p_closed, means.costed_days * per_day
+            return None
+        return RoadLinks(
+            self.roads.road_links, self._graph, lambda: self._usual_traffic, self.simulation.seed
         )
 
-    def in_repair_order(self, region: Region, events: Sequence[Event]) -> list[Event]:
-        """The events, each with the priority list of the study's policy if crews are limited."""
-        choices = choose_orders(region, events, self.workers)
-        return [replace(e, order=c.order) if c else e for e, c in zip(events, choices, strict=True)]
+    def bridge_closures(self, damage: pd.DataFrame, rows: Ints, flood_days: ArrayLike) -> Closures:
+        """From a row of `damage` for each of these `rows` of the bridge table, which may repeat.
 
-    @cached_property
-    def _detour_hours(self) -> Floats:
-        linked = np.flatnonzero([len(edges) for edges in self._carried])
-        return detour_hours(self.bridges, linked, self.costs)
+        `flood_days` is one number, or one for each row, and NaN if not given.
+        """
+        return bridge_closures(damage, np.asarray(rows, dtype=np.intp), self._facts, flood_days)
 
-    def _known(self, damage: pd.DataFrame) -> Flags:
-        return (joined(damage, self.bridges["id"], "damage")["status"] != "outside_hazard").to_numpy()
+    def with_roads(
+        self, bridges: Closures, pieces: pd.DataFrame | None, damage: pd.DataFrame | None, flood_days: float
+    ) -> Closures:
+        """One event's closures of bridges, with those of its roads. The rest are as in `Damage`."""
+        if pieces is None or damage is None or not len(damage):
+            return bridges
+        assert self._links is not None
+        return Closures.joined(
+            [bridges, road_closures(pieces, damage, self._links, flood_days, self.settings)]
+        )
 
-    def region(self, events: Iterable[Event]) -> Region:
-        """Ready for these events, for any mix of their bridges, and for any milder ones."""
-        self.rows_of(self.settings.order, place="recovery.order")
-        traffic, network, events = self.bridges["adt"].to_numpy(float, copy=True), self.network, list(events)
-        at_risk, engine, road_engines = np.zeros(0, dtype=np.intp), None, {}
-        if network is not None:
-            linked, crossing = network.linked, self.free_flow_criticality["crossing_trips"].to_numpy()
-            traffic[linked] = np.where(np.isnan(traffic[linked]), crossing, traffic[linked])
-            impaired = [ever_impaired(event, self.settings, self.simulation) for event in events]
-            at_risk = np.intersect1d(np.concatenate([at_risk, *impaired]), linked)
-            engine = Engine(self._layout, network, at_risk, self.settings, self.workers)
-            wet = {event.roads.signature: event.roads.edges for event in events if event.roads}
-            road_engines = {
-                signature: GraphEngine(self._layout, network, at_risk, edges, self.settings)
-                for signature, edges in wet.items()
-                if len(edges.edge)
-            }
+    def closures(self, damage: Damage) -> Closures:
+        """All that one scenario can close."""
+        table = joined(damage.bridges, self.bridges["id"], "damage")
+        rows = np.flatnonzero(table["status"] == "assessed")
+        bridges = self.bridge_closures(table.iloc[rows], rows, damage.flood_days)
+        return self.with_roads(bridges, damage.road_pieces, damage.roads, damage.flood_days)
+
+    def region(self, samples: Iterable[tuple[Closures, Ints]]) -> Region:
+        """Ready to replay each of these tables of closures, in the realizations whose numbers are beside it."""
+        at_risk = self.linked[:0]
+        if self.network is not None:
+            impaired = [
+                self.sampler.ever_impaired(closures, realizations) for closures, realizations in samples
+            ]
+            at_risk = np.intersect1d(np.concatenate([at_risk, *impaired]), self.linked)
+        # Taking bridges out of a large network is slow, so a region that can close these is used again.
+        if self._last_region is None or not np.isin(at_risk, self._last_region.at_risk).all():
+            self._last_region = self._region_for(at_risk)
+        return self._last_region
+
+    def _region_for(self, at_risk: Ints) -> Region:
+        traffic = self.bridges["adt"].to_numpy(float, copy=True)
+        replay = None
+        if self.network is not None:
+            modelled = self.free_flow_criticality["crossing_trips"].to_numpy()
+            counted = traffic[self.linked]
+            traffic[self.linked] = np.where(np.isnan(counted), modelled, counted)
+            replay = BridgeReplay(self._layout, self.network, at_risk, self.settings, self.workers)
         return Region(
             ids=self._ids,
-            replacement_cost=self.bridges["replacement_cost"].to_numpy(float),
             traffic=np.nan_to_num(traffic) * in_use(self.bridges),
-            detour_hours=self._detour_hours,
-            hours_if_closed_alone=self.hours_if_closed_alone(),
+            detour_hours=self.detour_hours,
+            hours_if_closed_alone=self.hours_if_closed_alone,
             at_risk=at_risk,
-            engine=engine,
-            road_engines=road_engines,
-            recovery=self.settings,
-            simulation=self.simulation,
+            bridge_replay=replay,
+            sampler=self.sampler,
             costs=self.costs,
         )
 
-    def recover(
-        self,
-        region: Region,
-        events: Sequence[Event],
-        damages: Sequence[pd.DataFrame],
-        *,
-        like: Sequence[Recovery] | None = None,
-        totals_only: bool = False,
-    ) -> list[Recovery]:
-        """Simulate the events, each with the damage table that it was made from.
+    def events(
+        self, region: Region, tables: Sequence[Closures], orders: Sequence[Ints | None]
+    ) -> list[Event]:
+        """Make events that reach much the same roads ready to replay. The dry roads are contracted only once.
 
-        `like` gives each an earlier recovery whose repair order it keeps. `totals_only` is for when the loss
-        matters but not whose it is: it is shared out roughly, with no waiting cost, curves or access.
+        Parameters
+        ----------
+        region
+            Ready for their bridges.
+        tables
+            Each event's closures.
+        orders
+            Each event's order of repair, as positions among its bridges; None if no bridge waits.
         """
-        if like is None:
-            choices = choose_orders(region, events, self.workers)
-        else:
-            choices = [kept_order(old._repair_order, event) for old, event in zip(like, events, strict=True)]
-        access, keep_days = None if totals_only else self._access, self._congestion is not None
-        if keep_days and any(map(region.road_engine, events)):
+        wet = [self._wet_edges(closures) for closures in tables]
+        edges = np.unique(np.concatenate([DRY.edge, *(one.edge for one in wet)]))
+        replay = None
+        if len(edges):
+            assert self.network is not None
+            all_wet = WetEdges(edges, np.zeros_like(edges), np.zeros(len(edges)))
+            replay = RoadReplay(self._layout, self.network, region.at_risk, all_wet, self.settings)
+        return [
+            Event(closures, order, replay.for_event(own) if replay and len(own.edge) else None)
+            for closures, order, own in zip(tables, orders, wet, strict=True)
+        ]
+
+    def _wet_edges(self, closures: Closures) -> WetEdges:
+        return self._links.wet_edges(closures.roads) if self._links and len(closures.roads) else DRY
+
+    def recover(self, damages: Sequence[Damage]) -> list[Recovery]:
+        """Simulate each scenario in all the realizations, and make its tables."""
+        self.rows_of(self.settings.order, place="recovery.order")
+        tables = [self.closures(damage) for damage in damages]
+        realizations = np.arange(self.simulation.realizations)
+        region = self.region((closures, realizations) for closures in tables)
+        choices = self._choose_orders(region, tables)
+        jobs = [self._job(region, *pair, realizations) for pair in zip(tables, choices, strict=True)]
+        if self._congestion and any(job.event.road_replay for job in jobs):
             warn(
                 "Equilibrium is solved for closed bridges only. Trips round flooded or broken roads are "
                 "timed at free flow, so their cost is understated."
             )
-        jobs: list[list[Job]] = []
-        for event, choice in zip(events, choices, strict=True):
-            engine = access.engine(event, region.at_risk, self.settings) if access else None
-            ordered = replace(event, order=choice.order if choice else None)
-            jobs.append([Job(ordered, engine, totals_only, keep_days)])
-            if choice and not totals_only:  # again with no queue, to tell what waiting costs
-                jobs[-1].append(Job(replace(event, order=None), keep_days=keep_days))
-        demand, recoveries = self.roads.demand if self.roads else None, []
-        with closing(simulate(region, [job for own in jobs for job in own], self.workers)) as runs:
-            for own, choice, damage in zip(jobs, choices, damages, strict=True):
-                done, known = [self._congested(region, next(runs)) for _ in own], self._known(damage)
+
+        tabulator = Tabulator(region, self.roads.demand if self.roads else None, self._links, self._access)
+        recoveries = []
+        with closing(simulate(region, jobs, self.workers, "Recovery")) as simulations:
+            for job, choice, damage in zip(jobs, choices, damages, strict=True):
+                simulation = next(simulations)
+                congestion_hours = np.zeros(len(self._ids))
+                states_solved = None
+                if self._congestion:
+                    simulation, congestion_hours, states_solved = self._congestion.correct(
+                        region, job.event, simulation, self.crowding_hours, self.workers
+                    )
+                known = self._inside_the_maps(damage)
                 recoveries.append(
-                    tabulate(region, done[0], done[-1], choice, known, demand, access, totals_only)
+                    tabulator.recovery(
+                        job.event.closures, simulation, known, choice, congestion_hours, states_solved
+                    )
                 )
         return recoveries
 
-    def _congested(self, region: Region, run: Simulation) -> Simulation:
-        if self._congestion is None:
-            return run
-        corrected, solved = self._congestion.correct(region, run, self._crowding_hours(), self.workers)
-        return replace(corrected, equilibrium_states=solved)
+    def _choose_orders(self, region: Region, tables: Sequence[Closures]) -> list[PolicyChoice | None]:
+        """Each scenario's repair policies, or None if crews are unlimited."""
+        if self.settings.crews is None:
+            return [None] * len(tables)
+        choices: list[PolicyChoice | None] = []
+        with progress("Repair policies", len(tables)) as advance:
+            for choice in self.workers.map(choose_order, tables, shared=region):
+                choices.append(choice)
+                advance(1)
+        return choices
+
+    def _job(
+        self, region: Region, closures: Closures, choice: PolicyChoice | None, realizations: Ints
+    ) -> Job:
+        (event,) = self.events(region, [closures], [choice.order if choice else None])
+        access = None
+        if self._access:
+            access = self._access.replay(self._wet_edges(closures), region.at_risk, self.settings)
+        weights = np.full(len(realizations), 1 / len(realizations))
+        return Job(
+            event, realizations, weights, Detail.TABLES, access, keep_days=self._congestion is not None
+        )
+
+    def _inside_the_maps(self, damage: Damage) -> Flags:
+        status = joined(damage.bridges, self.bridges["id"], "damage")["status"]
+        return (status != "outside_hazard").to_numpy()
 
 
 def simulate_recovery(
@@ -233,5 +292,4 @@ def simulate_recovery(
         costs or CostSettings(),
         Workers(None),
     )
-    events = [stage.event(damage, flood_days)]
-    return stage.recover(stage.region(events), events, [damage])[0]
+    return stage.recover([Damage(damage, flood_days)])[0]

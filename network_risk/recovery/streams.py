@@ -24,10 +24,10 @@ class Purpose(IntEnum):
     DURATION = 1
     IDLE = 2
     RESIDUAL = 3
-    BLAME = 4
+    SHAPLEY = 4
     SURVEY = 5
     WASHOUT = 6
-    CAUSE = 7
+    SHAKING = 7
 
 
 _PURPOSES = np.uint64(8)  # raising it would change every result; give a new purpose keys of its own

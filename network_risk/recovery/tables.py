@@ -1,4 +1,4 @@
-"""One scenario's simulation as the tables that users read."""
+"""One scenario's simulation as the tables that users read: its closures, grouped by bridge and by road."""
 
 from __future__ import annotations
 
@@ -8,16 +8,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from network_risk._core.arrays import Floats, Ints
+from network_risk._core.arrays import Array, Flags, Floats, Ints, group_sum, ratio
 from network_risk.recovery._settings import marked_days
 from network_risk.recovery.access import Access
+from network_risk.recovery.closures import Closures
+from network_risk.recovery.means import BridgeMeans, bridge_means, road_means
 from network_risk.recovery.policies import PolicyChoice, standard_error
 from network_risk.recovery.region import Region
-from network_risk.recovery.repair._models import BridgeMeans, bridge_means, resilience_class
-from network_risk.recovery.simulation import Simulation
+from network_risk.recovery.road_links import RoadLinks
+from network_risk.recovery.shares import LossSums, UserCosts, known_total, user_costs
+from network_risk.recovery.simulation import Counts, Samples, Simulation
 from network_risk.roads import Demand
 
-_ROAD_COLUMNS = ("depth_m", "p_closed", "expected_closure_days", "expected_repair_cost", "expected_user_cost")
+# Minaie and Moon (2017), as quoted in Rahman (2022) Table 5-3: the highest percentage of each class.
+_CLASS_TOPS = (20, 40, 60, 80, 90)
+_CLASS_NAMES = ("non-resilient", "extremely low", "low", "moderate", "high", "very high")
+_BAND = (0.05, 0.95)
+
+
+@dataclass(frozen=True)
+class ScenarioLosses:
+    """What annual risk takes from a scenario. The arrays by bridge are for every row of the bridge table."""
+
+    user_hours: Floats  # in each realization, at free flow
+    sums: LossSums  # with weights that add up to 1
+    costed_days: Floats  # by bridge: its mean days closed within the horizon, with no wait
+    congestion_cost: Floats  # by bridge, in dollars
+    repair_order: Ints | None  # rows of the bridge table
 
 
 @dataclass(frozen=True)
@@ -55,175 +72,197 @@ class Recovery:
     policies: pd.DataFrame
     schedule: pd.DataFrame
     realizations: pd.DataFrame
-    _user_cost_per_day: Floats
-    _repair_order: Ints | None  # rows of the bridge table
+    _losses: ScenarioLosses
     roads: pd.DataFrame = field(default_factory=pd.DataFrame)
     road_closure_by_day: pd.DataFrame = field(default_factory=pd.DataFrame)
     access: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
-def tabulate(
-    region: Region,
-    simulation: Simulation,
-    unqueued: Simulation,
-    choice: PolicyChoice | None,
-    known: Ints,
-    demand: Demand | None,
-    access: Access | None,
-    totals_only: bool,
-) -> Recovery:
-    """`unqueued` is the same event with crews to spare. `known` flags the bridges not outside the hazard."""
-    event, samples, sums = simulation.event, simulation.samples, simulation.sums
-    count, has_roads = region.simulation.realizations, region.engine is not None
-    marks = marked_days(region.recovery.horizon_days)
-    bridges = _bridge_table(region, simulation, unqueued, known)
-    roads, road_totals = _road_table(region, simulation)
-    access_by_day, reach = access.tabulate(sums.access / count) if access else (pd.DataFrame(), {})
-    realizations = pd.DataFrame(
-        {
-            "realization": np.arange(count),
-            "bridges_closed": samples.bridges_closed,
-            "repair_cost": samples.repair_cost,
-            "user_cost": (samples.network_hours.sum(axis=1) + samples.detour_hours)
-            * region.costs._per_vehicle_hour,
-            "resilience": samples.efficiency.mean(axis=1) if has_roads else np.nan,
-            "connected_day_0": samples.connected[:, 0] if has_roads else np.nan,
+@dataclass(frozen=True)
+class Tabulator:
+    """Makes scenarios' tables. The last three are None where the study has no such thing."""
+
+    region: Region
+    demand: Demand | None
+    links: RoadLinks | None
+    access: Access | None
+
+    def recovery(
+        self,
+        closures: Closures,
+        simulation: Simulation,
+        known: Flags,
+        choice: PolicyChoice | None,
+        congestion_hours: Floats,
+        equilibrium_states: int | None,
+    ) -> Recovery:
+        """One scenario's tables.
+
+        Parameters
+        ----------
+        closures, simulation
+            The scenario's, simulated in full detail.
+        known
+            For each row of the bridge table, whether it lies inside the hazard maps.
+        choice
+            Its repair policies, if crews are limited.
+        congestion_hours
+            For each row of the bridge table, the mean vehicle-hours that congestion adds.
+        equilibrium_states
+            How many states were solved to find that, if any were to be.
+        """
+        region = self.region
+        samples = simulation.samples
+        counts = simulation.counts
+        assert samples is not None and counts is not None
+        means = bridge_means(closures, region.sampler.models)
+        costed_days = group_sum(means.costed_days, closures.bridges, len(region.ids))
+        costs = user_costs(region, simulation.sums, costed_days, congestion_hours)
+
+        bridges = self._bridge_table(closures, means, costs, counts, known)
+        roads = self._road_table(closures, costs, counts)
+        realizations = self._realization_table(samples)
+        isolation = self._isolation_table(counts)
+        access = pd.DataFrame()
+        by_facility: dict[str, dict[str, float]] = {}
+        if self.access:
+            access, by_facility = self.access.tabulate(self._mean(counts.access))
+        totals = {
+            **_totals(closures, bridges, realizations, isolation, known_total(costs.bridges, costs.roads)),
+            "expected_road_repair_cost": roads["expected_repair_cost"].sum(),
+            "expected_road_user_cost": costs.roads,
+            "expected_road_km_closed": self._km_closed(closures, roads),
+            "equilibrium_states": equilibrium_states,
+            "access": by_facility,
         }
-    )
-    isolation = isolation_by_day = pd.DataFrame()
-    if demand is not None:
-        origins = demand.origins
+        repair_order = closures.bridges[choice.order] if choice else None
+        bridge_ids = np.array(region.ids, dtype=object)[closures.bridges]
+        return Recovery(
+            totals=totals,
+            bridges=bridges,
+            curves=self._curves(samples, known),
+            closure_by_day=self._by_day(bridge_ids, counts.closed_on, "p_closed"),
+            isolation=isolation,
+            isolation_by_day=self._by_day(isolation["id"].to_numpy(), counts.cut_off_on, "p_isolated")
+            if self.demand
+            else pd.DataFrame(),
+            policies=choice.scores if choice else pd.DataFrame(),
+            schedule=choice.schedule if choice else pd.DataFrame(),
+            realizations=realizations,
+            _losses=ScenarioLosses(
+                simulation.user_hours, simulation.sums, costed_days, costs.congestion, repair_order
+            ),
+            roads=roads,
+            road_closure_by_day=self._by_day(roads["id"].to_numpy(), counts.road_closed_on, "p_closed"),
+            access=access,
+        )
+
+    def _mean(self, sums: Array) -> Floats:
+        return sums / self.region.simulation.realizations
+
+    def _bridge_table(
+        self, closures: Closures, means: BridgeMeans, costs: UserCosts, counts: Counts, known: Flags
+    ) -> pd.DataFrame:
+        def for_every_bridge(values: Floats, if_dry: float = 0.0) -> Floats:
+            column = np.where(known, if_dry, np.nan)
+            column[closures.bridges] = values
+            return column
+
+        lost_days = means.lost_days + self._mean(counts.days_lost_waiting)
+        resilience = for_every_bridge(np.clip(1 - lost_days / self.region.recovery.horizon_days, 0, 1), 1.0)
+        return pd.DataFrame(
+            {
+                "id": self.region.ids,
+                "p_closed": for_every_bridge(means.p_closed),
+                "expected_repair_cost": for_every_bridge(means.repair_cost),
+                "expected_temporary_cost": for_every_bridge(means.temporary_cost),
+                "expected_user_cost": for_every_bridge(costs.bridges[closures.bridges]),
+                "expected_waiting_cost": for_every_bridge(costs.waiting[closures.bridges]),
+                "expected_closure_days": for_every_bridge(means.closure_days + self._mean(counts.queue_days)),
+                "expected_wait_days": for_every_bridge(self._mean(counts.wait_days)),
+                "resilience": resilience,
+                "resilience_class": resilience_class(resilience),
+            }
+        )
+
+    def _road_table(self, closures: Closures, costs: UserCosts, counts: Counts) -> pd.DataFrame:
+        means = road_means(closures, self.region.sampler.models)
+        return pd.DataFrame(
+            {
+                "id": pd.Series(self.links.ids[closures.roads.owner] if self.links else [], dtype=str),
+                "depth_m": closures.roads.depth_m,
+                "p_closed": means.p_closed,
+                "expected_closure_days": means.closure_days + self._mean(counts.road_queue_days),
+                "expected_repair_cost": means.repair_cost,
+                "expected_user_cost": costs.roads * ratio(counts.road_hours, counts.road_hours.sum()),
+            }
+        )
+
+    def _km_closed(self, closures: Closures, roads: pd.DataFrame) -> float:
+        return self.links.km_closed(closures.roads.owner, roads["p_closed"].to_numpy()) if self.links else 0.0
+
+    def _realization_table(self, samples: Samples) -> pd.DataFrame:
+        user_hours = samples.network_hours.sum(axis=1) + samples.detour_hours
+        return pd.DataFrame(
+            {
+                "realization": np.arange(len(user_hours)),
+                "bridges_closed": samples.bridges_closed[:, 0],
+                "repair_cost": samples.repair_cost,
+                "user_cost": user_hours * self.region.costs._per_vehicle_hour,
+                "resilience": samples.efficiency.mean(axis=1) if self.demand else np.nan,
+                "connected_day_0": samples.connected[:, 0] if self.demand else np.nan,
+            }
+        )
+
+    def _isolation_table(self, counts: Counts) -> pd.DataFrame:
+        if self.demand is None:
+            return pd.DataFrame()
+        origins = self.demand.origins
         where = origins.geometry.representative_point()
-        isolation = pd.DataFrame(
+        return pd.DataFrame(
             {
                 "id": origins["id"],
                 "lon": where.x,
                 "lat": where.y,
                 "weight": origins["weight"],
-                "p_isolated": sums.cut_off_on[0] / count,
-                "expected_days_isolated": sums.days_cut_off / count,
+                "p_isolated": self._mean(counts.cut_off_on[0]),
+                "expected_days_isolated": self._mean(counts.days_cut_off),
             }
         )
-        isolation_by_day = _by_day(origins["id"].to_numpy(), marks, sums.cut_off_on / count, "p_isolated")
-    metrics = ("connected", "efficiency", "bridges_open") if has_roads else ("bridges_open",)
-    return Recovery(
-        totals=_totals(simulation, bridges, realizations, isolation, road_totals) | {"access": reach},
-        bridges=bridges,
-        curves=pd.concat([_band(name, getattr(samples, name)) for name in metrics], ignore_index=True)
-        if not totals_only
-        else pd.DataFrame(),
-        closure_by_day=_by_day(
-            np.array(region.ids, dtype=object)[event.bridges], marks, sums.closed_on / count, "p_closed"
-        ),
-        isolation=isolation,
-        isolation_by_day=isolation_by_day,
-        policies=choice.scores if choice else pd.DataFrame(),
-        schedule=choice.schedule if choice else pd.DataFrame(),
-        realizations=realizations,
-        _repair_order=event.bridges[choice.order] if choice else None,
-        _user_cost_per_day=_hours_per_day(region, unqueued) * region.costs._per_vehicle_hour,
-        roads=roads,
-        road_closure_by_day=_by_day(roads["id"].to_numpy(), marks, sums.road_closed_on / count, "p_closed"),
-        access=access_by_day,
-    )
+
+    def _curves(self, samples: Samples, known: Flags) -> pd.DataFrame:
+        metrics = {"connected": samples.connected, "efficiency": samples.efficiency} if self.demand else {}
+        metrics["bridges_open"] = 1 - samples.bridges_closed / max(known.sum(), 1)
+        return pd.concat([_band(name, values) for name, values in metrics.items()], ignore_index=True)
+
+    def _by_day(self, ids: Array, times_out: Ints, column: str) -> pd.DataFrame:
+        """From counts by (marked day, thing), the chance on each of those days, for things that are ever out."""
+        marks = marked_days(self.region.recovery.horizon_days)
+        ever = times_out[0] > 0
+        return pd.DataFrame(
+            {
+                "id": np.repeat(ids[ever], len(marks)),
+                "day": np.tile(marks, ever.sum()),
+                column: self._mean(times_out[:, ever].T.ravel()),
+            }
+        )
 
 
-def _hours_per_day(region: Region, simulation: Simulation) -> Floats:
-    """What a day of each bridge's closure costs users; as if closed alone where no realization closes it."""
-    hours, sums = region.hours_if_closed_alone.copy(), simulation.sums
-    seen = sums.costed_days > 0
-    hours[simulation.event.bridges[seen]] = sums.blamed_hours[seen] / sums.costed_days[seen]
-    return hours + np.nan_to_num(region.detour_hours)
-
-
-def _network_shares(region: Region, simulation: Simulation, expected_days: Floats) -> Floats:
-    """Each bridge's sampled share of the network's hours, with its own closure as a control variate.
-
-    A bridge that closed less often in the sample than it should is charged the difference at its cost when
-    closed alone. Rare closures would otherwise be ranked by sampling noise. The total stays the sample's.
-    On wet roads the difference is charged at no more than the bridge was seen to cost.
-    """
-    sums, count = simulation.sums, region.simulation.realizations
-    sampled = sums.blamed_hours / count
-    per_day = region.hours_if_closed_alone[simulation.event.bridges]
-    if region.road_engine(simulation.event):
-        per_day = np.minimum(per_day, _hours_per_day(region, simulation)[simulation.event.bridges])
-    missed = per_day * (expected_days - sums.own_days / count)
-    shares = np.maximum(sampled + missed, 0.0)
-    return shares * sampled.sum() / shares.sum() if shares.any() else sampled
-
-
-def _user_cost(region: Region, simulation: Simulation, means: BridgeMeans) -> Floats:
-    sums, count = simulation.sums, region.simulation.realizations
-    costed = means.costed_days + (sums.costed_days - sums.own_days) / count
-    detours = np.where(costed > 0, costed * region.detour_hours[simulation.event.bridges], 0.0)
-    return (detours + _network_shares(region, simulation, means.costed_days)) * region.costs._per_vehicle_hour
-
-
-def _with_waiting(
-    region: Region, simulation: Simulation, unqueued: Simulation, means: BridgeMeans
-) -> tuple[Floats, Floats]:
-    """Each bridge's user cost, and the part that is owed to the queue: the rest is its cost with no queue.
-
-    A queue also shifts shares between the bridges of one route. Under `coastal` the cost that it adds goes
-    only to bridges that wait. The published models keep the shares as they fall, so a part can be negative.
-    """
-    queued, prompt = (_user_cost(region, run, means) for run in (simulation, unqueued))
-    waiting = np.nan_to_num(queued - prompt)
-    rise = np.maximum(waiting, 0) * (simulation.sums.queue_days > 0)
-    if region.recovery.model != "coastal" or waiting.sum() <= 0 or not rise.any():
-        return queued, waiting
-    waiting = rise * waiting.sum() / rise.sum()
-    return prompt + waiting, waiting
-
-
-def _road_table(region: Region, simulation: Simulation) -> tuple[pd.DataFrame, dict[str, float]]:
-    """A row for each wet link, and their totals."""
-    sums, count = simulation.sums, region.simulation.realizations
-    table, km_closed = pd.DataFrame(columns=["id", *_ROAD_COLUMNS], dtype=float).astype({"id": str}), 0.0
-    if simulation.event.roads is not None:
-        links = simulation.event.roads.links
-        closure_days = links.closure_days + sums.road_queue_days / count
-        user_cost = sums.road_hours / count * region.costs._per_vehicle_hour
-        values = links.depth_m, links.p_closed, closure_days, links.repair_cost, user_cost
-        table = pd.DataFrame({"id": links.ids, **dict(zip(_ROAD_COLUMNS, values, strict=True))})
-        km_closed = (links.p_closed * links.length_m).sum() / 1000
-    return table, {
-        "expected_road_repair_cost": table["expected_repair_cost"].sum(),
-        "expected_road_user_cost": table["expected_user_cost"].sum(),
-        "expected_road_km_closed": km_closed,
-    }
-
-
-def _bridge_table(region: Region, simulation: Simulation, unqueued: Simulation, known: Ints) -> pd.DataFrame:
-    event, sums, count = simulation.event, simulation.sums, region.simulation.realizations
-    means = bridge_means(event, region.recovery, region.costs)
-    wait = sums.wait_days / count
-    closure = means.closure_days + sums.queue_days / count
-    user_cost, waiting_cost = _with_waiting(region, simulation, unqueued, means)
-    resilience = means.resilience - sums.days_lost_waiting / count / region.recovery.horizon_days
-    table = pd.DataFrame({"id": region.ids})
-    for column, if_dry, if_wet in (
-        ("p_closed", 0.0, means.p_closed),
-        ("expected_repair_cost", 0.0, means.repair_ratio * region.replacement_cost[event.bridges]),
-        ("expected_temporary_cost", 0.0, means.temporary_ratio * region.replacement_cost[event.bridges]),
-        ("expected_user_cost", 0.0, user_cost),
-        ("expected_waiting_cost", 0.0, waiting_cost),
-        ("expected_closure_days", 0.0, closure),
-        ("expected_wait_days", 0.0, wait),
-        ("resilience", 1.0, np.clip(resilience, 0, 1)),
-    ):
-        values = np.where(known, if_dry, np.nan)
-        values[event.bridges] = if_wet
-        table[column] = values
-    return table.assign(resilience_class=resilience_class(table["resilience"].to_numpy()))
+def resilience_class(resilience: Floats) -> list[str]:
+    """The name of the class of each bridge's resilience, from 0 to 1; empty where that is unknown."""
+    ranks = np.searchsorted(_CLASS_TOPS, np.round(100 * resilience))
+    return [
+        "" if np.isnan(value) else _CLASS_NAMES[rank] for value, rank in zip(resilience, ranks, strict=True)
+    ]
 
 
 def _band(metric: str, samples: Floats) -> pd.DataFrame:
     # Sorting each day's own row is several times quicker than `np.quantile` down the columns.
     ordered = np.sort(np.ascontiguousarray(samples.T))
-    below, share = np.divmod(np.array([0.05, 0.95]) * (len(samples) - 1), 1)
-    first, second = (ordered[:, np.minimum(below + step, len(samples) - 1).astype(int)] for step in (0, 1))
+    last = len(samples) - 1
+    below, share = np.divmod(np.multiply(_BAND, last), 1)
+    first = ordered[:, below.astype(int)]
+    second = ordered[:, np.minimum(below + 1, last).astype(int)]
     low, high = (first + share * (second - first)).T
     days = np.arange(samples.shape[1])
     return pd.DataFrame(
@@ -231,44 +270,30 @@ def _band(metric: str, samples: Floats) -> pd.DataFrame:
     )
 
 
-def _by_day(ids: Ints, marks: list[int], chance: Floats, column: str) -> pd.DataFrame:
-    ever = chance[0] > 0
-    return pd.DataFrame(
-        {
-            "id": np.repeat(ids[ever], len(marks)),
-            "day": np.tile(marks, ever.sum()),
-            column: chance[:, ever].T.ravel(),
-        }
-    )
-
-
 def _totals(
-    simulation: Simulation,
+    closures: Closures,
     bridges: pd.DataFrame,
     realizations: pd.DataFrame,
     isolation: pd.DataFrame,
-    roads: dict[str, float],
+    user_cost: float,
 ) -> dict[str, Any]:
-    samples = simulation.samples
-    has_roads = samples.connected.shape[1] > 0
     connected = realizations["connected_day_0"].to_numpy()
-    user_costs = bridges["expected_user_cost"].iloc[simulation.event.bridges]
-    priced = not user_costs.isna().any() or (user_costs > 0).any() or roads["expected_road_user_cost"] > 0
-    low, high = np.quantile(samples.repair_cost, [0.05, 0.95])
+    low, high = np.quantile(realizations["repair_cost"], _BAND)
+    user_cost_se = standard_error(realizations["user_cost"].to_numpy())
     return {
         "expected_bridges_closed": bridges["p_closed"].sum(min_count=1),
         "expected_repair_cost": bridges["expected_repair_cost"].sum(min_count=1),
-        "expected_spans_lost": simulation.event.spans_lost.sum(),
+        "expected_spans_lost": closures.spans_lost.sum(),
         "repair_cost_p05": low,
         "repair_cost_p95": high,
-        "expected_user_cost": user_costs.sum() + roads["expected_road_user_cost"] if priced else np.nan,
-        "expected_user_cost_se": standard_error(realizations["user_cost"].to_numpy()) if priced else np.nan,
+        "expected_user_cost": user_cost,
+        "expected_user_cost_se": np.nan if np.isnan(user_cost) else user_cost_se,
         "resilience": realizations["resilience"].mean(),
         "resilience_se": standard_error(realizations["resilience"].to_numpy()),
         "connected_day_0": connected.mean(),
         "connected_day_0_se": standard_error(connected),
-        "expected_isolated_weight": isolation["weight"] @ isolation["p_isolated"] if has_roads else np.nan,
+        "expected_isolated_weight": isolation["weight"] @ isolation["p_isolated"]
+        if len(isolation)
+        else np.nan,
         "bridge_resilience": bridges["resilience"].mean(),
-        **roads,
-        "equilibrium_states": simulation.equilibrium_states,
     }

@@ -26,6 +26,7 @@ from network_risk.report._words import (
 )
 
 _RECOVERED = 0.99
+_SHARE_WORTH_SAYING = 0.05
 _USERS_UNKNOWN = "the cost to road users is unknown"
 _NAMED, _MONTH_DAYS = 3, 30
 
@@ -227,12 +228,12 @@ def _annual(run: RunResults) -> Iterator[Finding]:
         spread = money_range(totals.get("user_cost_range"))
         users = f"{money(user)}{spread and f' ({spread})'} falls on road users"
         detail = f"Repairs are {money(repair)} of that, and {users if known(user) else _USERS_UNKNOWN}."
-        beyond = [
-            f"{percent(share)} comes from events {words} than any mapped"
-            for end, words in (("frequent", "milder"), ("rare", "rarer"))
-            if (share := or_zero((totals.get("beyond_maps") or {}).get(end))) >= 0.05
-        ]
-        detail += f" Of the total, {listed(beyond)}." if beyond else ""
+        beyond = totals.get("beyond_maps") or {}
+        if or_zero(beyond.get("rare")) >= _SHARE_WORTH_SAYING:
+            detail += f" Of the total, {percent(beyond['rare'])} comes from events rarer than any mapped."
+        if or_zero(beyond.get("frequent")) >= _SHARE_WORTH_SAYING:
+            added = percent(beyond["frequent"])
+            detail += f" Events milder than any mapped are left out, and could add about {added} to it."
         if len(run.groups[group]["return_periods"]) == 1:
             detail += " With only one return period, that is a lower bound."
         futures = run.outcome.futures[run.outcome.futures["group"] == group]

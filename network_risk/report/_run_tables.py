@@ -210,7 +210,7 @@ def groups(run: RunResults) -> Table:
     headers = [
         *("Hazard", "Return periods (years)", "#Bridge repairs a year", "#Road repairs a year"),
         *("#Road users a year", "#Standard error", "#Road users, range"),
-        *("#From events milder than the maps", "#From events rarer than the maps", "#Present value"),
+        *("#Milder events would add", "#Share from rarer events", "#Present value"),
     ]
     return _without_unknown_columns(Table(headers, rows, note))
 

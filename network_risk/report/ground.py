@@ -58,8 +58,8 @@ class Ground:
         }
 
 
-def read_backdrop(report: Path) -> Backdrop:
-    """The roads and land of a run's `report.html`, to draw other maps on. They are not stored elsewhere.
+def backdrop_of_page(report: Path) -> Backdrop:
+    """The roads and land of a run's `report.html`, which is where releases before 0.3 stored them.
 
     Parameters
     ----------

@@ -102,14 +102,20 @@ def _findings(summary: dict[str, Any], plan: pd.DataFrame) -> Iterator[Finding]:
     annual = summary["basis"] == "annual"
     before, after = summary["risk_before"], summary["risk_after"]
     period = " a year" if annual else " an event"
+    roads = ""
+    if or_zero(summary.get("road_risk")) >= 1:
+        roads = (
+            f" That includes {money(summary['road_risk'])} from flooded or broken roads, which no work on"
+            " a bridge removes."
+        )
     if plan.empty:
         lead = f"No work is proposed for a budget of {money(summary['budget'])}."
-        yield Finding(lead, f"The risk stays at {money(before)}{period}.")
+        yield Finding(lead, f"The risk stays at {money(before)}{period}.{roads}")
     else:
         fall = f", a fall of {percent(1 - after / before)}" if before > 0 else ""
         yield Finding(
             f"Spend {money(summary['cost'])} on {count(len(plan), 'bridge')}.",
-            f"Expected losses go from {money(before)} to {money(after)}{period}{fall}.",
+            f"Expected losses go from {money(before)} to {money(after)}{period}{fall}.{roads}",
         )
         error = summary.get("benefit_se")
         noise = f" (standard error {money(error)})" if or_zero(error) >= 1 else ""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import fields
 from os import PathLike
 from pathlib import Path
@@ -18,13 +19,21 @@ from network_risk._core.settings import suggest
 from network_risk._io.folders import changed_files, check_writable, finish_move, replacing
 from network_risk._io.tables import write_csv
 from network_risk.decisions.compare import compare_runs, compare_scenarios
+from network_risk.decisions.releases import warn_if_releases_differ
 from network_risk.errors import InputError
+from network_risk.results._backdrop_file import BACKDROP_FILE, read_backdrop, write_backdrop
 from network_risk.results.files import TABLES, read_result_table, read_summary, write_summary
 
 if TYPE_CHECKING:
     import folium
 
-_DATA_FILES = (*(f"{table}.csv" for table in TABLES), "bridges.gpkg", "roads.gpkg", "summary.json")
+_DATA_FILES = (
+    *(f"{table}.csv" for table in TABLES),
+    "bridges.gpkg",
+    "roads.gpkg",
+    BACKDROP_FILE,
+    "summary.json",
+)
 
 
 class Results(outcomes.Outcome):
@@ -70,8 +79,12 @@ road_closure_by_day, isolation, isolation_by_day, policies, schedule, realizatio
         """
         from network_risk.report.run import write_report
 
+        with suppress(InputError):  # there may be no earlier run
+            earlier = read_summary(Path(folder))
+            warn_if_releases_differ(earlier, self.summary, (f"the earlier results in {folder}", "these"))
         with replacing(Path(folder), "run") as draft, progress("Writing results", 2) as advance:
             _write_tables(self, draft)
+            write_backdrop(self._backdrop, draft / BACKDROP_FILE)
             for name in ("bridges", "roads"):
                 try:
                     getattr(self, name).to_file(draft / f"{name}.gpkg", layer=name, engine="pyogrio")
@@ -169,7 +182,7 @@ def read_results(folder: str | PathLike[str]) -> Results:
     Results
         Tables and columns that its release lacked are empty.
     """
-    from network_risk.report.ground import read_backdrop
+    from network_risk.report.ground import backdrop_of_page
 
     path = Path(folder)
     finish_move(path)
@@ -186,7 +199,8 @@ def read_results(folder: str | PathLike[str]) -> Results:
         bridges, path, "bridges", gpd.points_from_xy(bridges["lon"], bridges["lat"])
     )
     tables["roads"] = _with_shapes(roads, path, "roads", [None] * len(roads))
-    return Results(summary=summary, **tables, _backdrop=read_backdrop(path / "report.html"))
+    backdrop = read_backdrop(path / BACKDROP_FILE) or backdrop_of_page(path / "report.html")
+    return Results(summary=summary, **tables, _backdrop=backdrop)
 
 
 def _with_shapes(table: pd.DataFrame, folder: Path, name: str, otherwise: Sequence[Any]) -> gpd.GeoDataFrame:

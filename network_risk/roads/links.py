@@ -25,6 +25,9 @@ _POINT_SLACK_M, _LINE_SLACK_M = 30.0, 50.0
 _UNKNOWN_LENGTH_M = 30.0
 # A merged link longer than this is not taken to be a bridge from end to end.
 _MERGED_BRIDGE_M = 500.0
+# A stretch is known by the squares of about 10 m that its ends lie in. Their edges avoid round coordinates.
+_SQUARE_DEGREES = 1e-4
+_SQUARE_OFFSET = 0.3183
 
 
 def road_links(
@@ -51,6 +54,7 @@ def road_links(
         describe the road; `road_class` is one of `MAIN_CLASSES` or "other"; `elevation_m` is NaN if not
         given. `tunnel` and `bridge` are the file's tags. `deck` is the line, or lines, that the
         inventory's bridges carry, or None. `stretch` is shared by the links between two junctions.
+        `stretch_key` is a number for it that does not depend on how its lines were cut, ordered or named.
     """
     with paused_collector():
         arrays = GraphArrays(graph)
@@ -94,6 +98,7 @@ def road_links(
             & ~(merged & (shapely.is_geometry(deck) | (length_m > _MERGED_BRIDGE_M))),
             "deck": gpd.GeoSeries(deck, crs=4326),
             "stretch": ids[np.unique(stretch, return_index=True)[1]][stretch],
+            "stretch_key": _stretch_keys(arrays, edge, stretch, length_m)[stretch],
         },
         geometry=geometry,
         crs=4326,
@@ -130,6 +135,19 @@ def _stretches(tails: Array, heads: Array) -> Array:
     these, those = link[passed][np.argsort(ends[passed], kind="stable")].reshape(-1, 2).T
     meetings = sparse.coo_array((np.ones(len(these)), (these, those)), shape=(len(tails), len(tails)))
     return csgraph.connected_components(meetings, directed=False)[1]
+
+
+def _stretch_keys(graph: GraphArrays, edge: Array, stretch: Array, length_m: Array) -> Array:
+    """A hash of where each stretch ends, and of its rank by length among the stretches with those ends."""
+    node = np.concatenate([graph.tails[edge], graph.heads[edge]])
+    is_end = np.bincount(node)[node] != 2
+    squares = np.floor(np.nan_to_num(graph.lonlat[node[is_end]]) / _SQUARE_DEGREES + _SQUARE_OFFSET)
+    end_hashes = pd.util.hash_pandas_object(pd.DataFrame(squares.astype(np.int64)), index=False).to_numpy()
+    stretch_m = pd.Series(np.bincount(stretch, length_m))
+    both_ends = np.zeros(len(stretch_m), dtype=np.uint64)  # a sum, so that neither end comes first
+    np.add.at(both_ends, np.tile(stretch, 2)[is_end], end_hashes)
+    rank = stretch_m.fillna(0).groupby(both_ends).rank(method="first")
+    return both_ends + rank.to_numpy(np.uint64)
 
 
 def _decks(

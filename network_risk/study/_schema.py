@@ -15,6 +15,7 @@ from pydantic import (
     PrivateAttr,
     ValidationError,
     create_model,
+    field_serializer,
     field_validator,
     model_validator,
 )
@@ -55,7 +56,8 @@ class Scenario(_WithLayers):
     sea_level_rise_m
         Added to the water, in metres.
     flood_days
-        Days that standing water closes a deck or a road, where no `flood_duration` layer says.
+        Days that standing water closes a deck or a road, where no `flood_duration` layer says. If it is not
+        given, it reads as 0, but roads take `road_flood_days`.
     tsunami_flow
         Whether a tsunami arrives as a "bore" or as a "steady" rise. Both are allowed for if absent.
     """
@@ -74,6 +76,22 @@ class Scenario(_WithLayers):
     def layers(self) -> dict[str, Layer]:
         """The layers that are given, by name."""
         return {name: layer for name in LAYERS if (layer := getattr(self, name)) is not None}
+
+    @property
+    def _gives_flood_days(self) -> bool:
+        return "flood_days" in self.model_fields_set
+
+    # Not giving `flood_days` differs from giving 0. None stands for it, so that a dump reads back the same.
+    @field_serializer("flood_days")
+    def _null_if_not_given(self, days: float) -> float | None:
+        return days if self._gives_flood_days else None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_not_given(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.get("flood_days") is None:
+            return {key: value for key, value in given.items() if key != "flood_days"}
+        return given
 
     @model_validator(mode="after")
     def _has_a_hazard(self) -> Self:

@@ -23,8 +23,9 @@ def test_the_search_alone_is_within_a_percent_of_exhaustive(seed):
     def benefit(plan):
         return risk(frozenset()) - risk(plan)
 
-    search = PlanSearch(bridge, cost, benefit, [np.array([benefit({option}) for option in range(12)])])
-    found = search.improve(search.propose(budget), budget, lambda: False, most_listed=0)
+    alone = np.array([benefit({option}) for option in range(12)])
+    search = PlanSearch(np.arange(12), bridge, cost, lambda plans: list(map(benefit, plans)), [alone])
+    found = search.improve(search.proposals(budget)[0], budget, lambda: False, most_listed=0)
     plans = (
         frozenset(2 * b + o for b, o in enumerate(choice) if o >= 0)
         for choice in product((-1, 0, 1), repeat=6)
@@ -38,7 +39,7 @@ def test_a_large_knapsack_is_near_the_integer_optimum():
     random = np.random.default_rng(0)
     bridge, cost = np.repeat(np.arange(150), 3), random.uniform(1, 20, 450)
     values = cost * random.uniform(0, 3, 450)
-    plan = sorted(PlanSearch(bridge, cost, None, []).knapsack(values, 400))
+    plan = sorted(PlanSearch(np.arange(450), bridge, cost, None, []).knapsack(values, 400))
     limits = [LinearConstraint(cost, ub=400), LinearConstraint(np.repeat(np.eye(150), 3, axis=1), ub=1)]
     best = -milp(-values, constraints=limits, integrality=1, bounds=(0, 1)).fun
     assert cost[plan].sum() <= 400

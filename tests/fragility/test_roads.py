@@ -12,9 +12,9 @@ pytestmark = pytest.mark.filterwarnings("ignore:Where .* is unknown on a flooded
 
 def assess(model="default", road_class="other", lanes=2, stretch=None, length_m=100.0, roads=None, **layers):
     """One piece to a link."""
-    ids = np.arange(max(np.size(values) for values in (length_m, road_class, *layers.values()))).astype(str)
-    about = {"road_class": road_class, "lanes": lanes, "stretch": ids if stretch is None else stretch}
-    pieces = pd.DataFrame({"id": ids, "length_m": length_m} | layers)[::-1]
+    ids = np.arange(max(np.size(values) for values in (length_m, road_class, *layers.values())))
+    about = {"road_class": road_class, "lanes": lanes, "stretch_key": ids if stretch is None else stretch}
+    pieces = pd.DataFrame({"link": ids, "length_m": length_m} | layers)[::-1]
     settings = FragilitySettings(roads=roads or {})
     return assess_roads(pd.DataFrame({"id": ids} | about), pieces, model, settings)
 
@@ -79,14 +79,13 @@ def test_the_testbeds_closure_cost_and_time():
 def test_cutting_a_road_finely_changes_nothing():
     depths_m = np.linspace(0.2, 3, 12)
     cut = assess(stretch="s", tsunami_depth=depths_m)
-    link = pd.DataFrame({"id": ["a"], "road_class": "other", "lanes": 2, "stretch": "s"})
-    pieces = pd.DataFrame({"id": "a", "length_m": 100.0, "tsunami_depth": depths_m})
+    link = pd.DataFrame({"id": ["a"], "road_class": "other", "lanes": 2, "stretch_key": "s"})
+    pieces = pd.DataFrame({"link": 0, "length_m": 100.0, "tsunami_depth": depths_m})
     whole = assess_roads(link, pieces, "default", FragilitySettings()).iloc[0]
     assert cut["p_damage_closed"].max() == pytest.approx(whole["p_damage_closed"])
     assert cut["expected_repair_cost"].sum() == pytest.approx(whole["expected_repair_cost"])
     assert cut["repair_days"].to_numpy() == pytest.approx(whole["repair_days"])
-    work = cut["repair_crew_days"] @ cut["p_damage_closed"]
-    assert work == pytest.approx(whole["repair_crew_days"] * whole["p_damage_closed"])
+    assert cut["repair_crew_days"].to_numpy() == pytest.approx(whole["repair_crew_days"])
     assert assess_roads(link, pieces[:0], "default", FragilitySettings()).columns.equals(cut.columns)
 
 
@@ -127,14 +126,9 @@ def test_bad_curves_are_refused(tmp_path, text, message):
         assess(tmp_path / "mine.csv", surge_depth=1.0)
 
 
-def test_none_leaves_only_the_water_and_a_wrong_name_is_refused():
+def test_none_does_no_damage_and_a_wrong_name_is_refused():
     row = assess("none", surge_depth=3.0, ground_displacement=1.0, flood_duration=12.0).iloc[0]
-    assert row[["depth_m", "flood_duration", "p_damage_closed", "expected_repair_cost"]].tolist() == [
-        3,
-        12,
-        0,
-        0,
-    ]
+    assert row[["p_damage_closed", "expected_repair_cost"]].tolist() == [0, 0]
     with pytest.raises(InputError, match="huizinga"):
         assess("huizing", surge_depth=1.0)
 

@@ -27,7 +27,7 @@ def read(links, terrain=None, **layers):
 
 
 def deepest(water, name="surge_depth"):
-    return water.pieces.groupby("id")[name].max().to_dict()
+    return water.pieces.groupby("link")[name].max().rename("abcdefghij".__getitem__).to_dict()
 
 
 @pytest.fixture
@@ -41,11 +41,11 @@ def test_wet_dry_and_unknown_lengths(cells):
     water = read(
         links, surge_depth=cells(0, 1, 2, 0, 0, 0, NAN, 3), flood_duration={"value": 2, "unit": "days"}
     ).at()
-    assert water.pieces["id"].tolist() == ["a", "a", "c"]
+    assert water.pieces["link"].tolist() == [0, 0, 2]
     assert water.pieces["surge_depth"].tolist() == [1, 2, 3]
     assert water.pieces["length_m"].tolist() == approx([10, 10, 10], abs=2.5)  # half the stations' spacing
     assert set(water.pieces["flood_duration"]) == {48}
-    assert (water.unknown_m, water.unknown_ids) == (approx(530, abs=2.5), ["c", "d"])
+    assert water.unknown_m == approx(530, abs=2.5)
 
 
 def test_a_level_stands_on_the_roads_own_elevation_else_the_terrain(cells):
@@ -54,7 +54,7 @@ def test_a_level_stands_on_the_roads_own_elevation_else_the_terrain(cells):
     assert deepest(readings.at(), "tsunami_depth") == {"a": 2, "b": 0.5}
     assert deepest(readings.at(1.0), "tsunami_depth") == {"a": 3, "b": 1.5, "c": 0.5}
     with pytest.warns(DataWarning, match="height is unknown"):
-        assert read(links, surge_elevation=3).at().unknown_ids == ["a"]
+        assert read(links, surge_elevation=3).at().unknown_m == approx(20)
 
 
 def test_a_depth_is_measured_from_the_ground_and_not_from_a_raised_road(cells):
@@ -90,7 +90,7 @@ def test_a_tunnel_floods_from_a_portal_and_not_from_above(cells):
     links = roads((1, 15), (15, 35), (35, 55), (55, 69), tunnel=[False, True, True, False])
     assert read(links, surge_depth=cells(0, 0, 9, 9, 9, 0, 0)).at().pieces.empty
     assert deepest(read(links, surge_depth=cells(0, 0, 9, 9, 9, 1, 0)).at()) == {"b": 1, "c": 1, "d": 1}
-    assert read(links, surge_depth=cells(0, NAN, 9, 9, 9, 0, 0)).at().unknown_ids == ["a", "b", "c"]
+    assert read(links, surge_depth=cells(0, NAN, 9, 9, 9, 0, 0)).at().unknown_m == approx(45, abs=2.5)
 
 
 def test_polygons_points_and_meshes_alike(tmp_path):
@@ -104,7 +104,7 @@ def test_polygons_points_and_meshes_alike(tmp_path):
     netcdf(tmp_path / "mesh.nc", mesh | {"h": ("n", [1.5] * 4, {})})
     for name in ("zone.gpkg", "poles.gpkg", "mesh.nc"):
         water = read(roads((0, 50), (900, 950)), surge_depth={"path": tmp_path / name, "crs": UTM}).at()
-        assert (deepest(water), water.unknown_ids) == ({"a": approx(1.5)}, ["b"])
+        assert (deepest(water), water.unknown_m) == ({"a": approx(1.5)}, approx(50))
         assert water.pieces["length_m"].sum() == approx(50)
 
 

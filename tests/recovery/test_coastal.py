@@ -6,7 +6,8 @@ from scipy import stats
 
 from network_risk._core.workers import Workers
 from network_risk.recovery import CostSettings, RecoverySettings, SimulationSettings, simulate_recovery
-from network_risk.recovery.stage import RecoveryStage
+from network_risk.recovery.means import bridge_means
+from network_risk.recovery.stage import Damage, RecoveryStage
 from network_risk.recovery.timeline import schedule
 from tests.builders import both_ways, demand_of, doomed, graph_of
 
@@ -21,13 +22,13 @@ def lost(length_m, dropped=1.0, shifted=0.0, chance=1.0, **columns):
     return bridges, damage.assign(**{f"extent_{k}": chance * s for k, s in zip(STATES, shares, strict=True)})
 
 
-def recover(tables, *, realizations=1, costs=None, flood_days=0, **settings):
+def recover(tables, *, realizations=1, costs=None, flood_days=0, extent_spread=0.5, **settings):
     return simulate_recovery(
         *tables,
         **ONE_BRIDGE,
         demand=demand_of([("a", "b", 100)]),
         settings=RecoverySettings(**{"horizon_days": 1000, "repair_log_sd": 0} | settings),
-        simulation=SimulationSettings(realizations=realizations),
+        simulation=SimulationSettings(realizations=realizations, extent_spread=extent_spread),
         costs=costs,
         flood_days=flood_days,
     )
@@ -80,13 +81,16 @@ def test_a_bay_is_too_wide_for_a_temporary_bridge():
 
 def means_of(bridges, damage):
     stage = RecoveryStage(bridges, None, RecoverySettings(), SimulationSettings(), CostSettings(), Workers())
-    return stage.expected(stage.event(damage))
+    return bridge_means(stage.closures(Damage(damage)), stage.sampler.models)
 
 
 def test_a_worse_loss_never_costs_less_or_reopens_sooner():
     bridges, damage = doomed([1] * 200, length_m=1800.0)
     means = means_of(bridges, damage.assign(extent_complete=np.linspace(0.01, 1, 200), shifted_share=1.0))
-    assert np.diff(means.costed_days).max() > 20, "it passes the limit of temporary works"
+    assert means.closure_days[0] < 100 < 600 < means.closure_days[-1], (
+        "it passes the limit of temporary works"
+    )
+    assert np.diff(means.closure_days).max() < np.ptp(means.closure_days) / 20
     assert np.diff(means.costed_days).min() >= 0
     assert np.diff(means.repair_cost).min() >= 0
 
@@ -94,9 +98,9 @@ def test_a_worse_loss_never_costs_less_or_reopens_sooner():
 @pytest.mark.parametrize("length_m", [20.0, 2000.0])
 def test_two_hazards_that_each_destroy_a_bridge_cost_as_the_worse_does(length_m):
     bridges, damage = doomed([1] * 4, length_m=length_m, spans=10)
-    means = means_of(
-        bridges, damage.assign(earthquake_share=[0, 1, 0.5, 0.6], water_reaches_complete=[1, 0, 1, 1])
-    )
+    causes = {f"water_reaches_{state}": [1, 0, 1, 1] for state in STATES}
+    causes |= {f"shaking_reaches_{state}": [0, 1, 1, 1] for state in STATES}
+    means = means_of(bridges, damage.assign(earthquake_share=[0, 1, 0.5, 0.6], **causes))
     for water, shaking, *both in (means.repair_cost, means.costed_days):
         assert water != pytest.approx(shaking)
         assert both == pytest.approx([max(water, shaking)] * 2)
@@ -104,7 +108,7 @@ def test_two_hazards_that_each_destroy_a_bridge_cost_as_the_worse_does(length_m)
 
 def test_a_bridge_that_mostly_stands_gets_an_emergency_repair():
     bridges, damage = lost(8000, dropped=0.05, shifted=0.25)  # 400 m lost and 2,000 m shifted: 800 m of work
-    found = bridge((bridges, damage))
+    found = bridge((bridges, damage), extent_spread=0)
     assert found["expected_closure_days"] == pytest.approx((28 * 8**0.3) ** 0.95 * (110 * 8**0.7) ** 0.05)
     assert found["expected_repair_cost"] == pytest.approx(1.25e6 * (0.05 + 0.25 * 0.5))
 
@@ -187,17 +191,17 @@ def test_the_means_agree_with_the_samples(settings):
     damage = damage.assign(p_none=0.2, p_slight=0.1, p_moderate=0.1, p_extensive=0.3, p_washout=[0.5, 0.2, 0])
     extents = dict(zip(STATES, (0.7, 0.5, 0.3, 0.06), strict=True))
     damage = damage.assign(
-        earthquake_share=[0, 0.4, 0], flooded=True, **{f"extent_{k}": v for k, v in extents.items()}
+        earthquake_share=[0, 1, 0], flooded=True, **{f"extent_{k}": v for k, v in extents.items()}
     )
     count, recovery = 20_000, RecoverySettings(horizon_days=120, **settings)
     stage = RecoveryStage(
         bridges, None, recovery, SimulationSettings(realizations=count), CostSettings(), Workers()
     )
-    event = stage.event(damage, 4)
-    region, means = stage.region([event]), stage.expected(event)
-    timeline = schedule(region.draw(event, np.arange(count)), None, recovery)
+    closures = stage.closures(Damage(damage, 4))
+    means = bridge_means(closures, stage.sampler.models)
+    timeline = schedule(stage.sampler.bridges(closures, np.arange(count)).together, None, recovery)
     assert timeline.costed_days.mean(axis=0) == pytest.approx(means.costed_days, rel=0.025)
-    costs = stage.recover(region, [event], [damage])[0].realizations["repair_cost"]
+    costs = stage.recover([Damage(damage, 4)])[0].realizations["repair_cost"]
     assert costs.mean() == pytest.approx(means.repair_cost.sum(), rel=0.02)
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from network_risk import DataWarning
-from network_risk.recovery import RecoverySettings, simulate_recovery
+from network_risk.recovery import RecoverySettings, simulate_recovery, simulation
 from network_risk.recovery.policies import kept_order
+from network_risk.recovery.stage import Damage
 from network_risk.roads import RoadSettings
 from tests.builders import both_ways, demand_of, doomed, graph_of
 from tests.recovery import reference
 from tests.recovery.test_coastal import bridge, lost
-from tests.recovery.test_roads import DAY_LOST, FIXED, chain, links_of, wet
+from tests.recovery.test_roads import DAY_LOST, FIXED, chain, damage_of, links_of, wet
 from tests.recovery.test_simulation import FIXED_TIMES, SERIES, curve, recover
 
 FORK = graph_of(("a", "b", 60), ("a", "c", 60)), {"b0": both_ways("a", "b"), "b1": both_ways("a", "c")}
@@ -73,7 +74,8 @@ def test_waiting_delays_temporary_works_and_prices_the_detour():
 
 def test_a_days_cost_does_not_depend_on_the_crews():
     free, queued = (recover(SERIES, doomed([1, 1]), crews=crews, **FIXED_TIMES) for crews in (None, 1))
-    assert queued._user_cost_per_day == pytest.approx(free._user_cost_per_day)
+    without_waiting = queued.bridges["expected_user_cost"] - queued.bridges["expected_waiting_cost"]
+    assert without_waiting.tolist() == pytest.approx(free.bridges["expected_user_cost"].tolist())
 
 
 def test_bands_hold_nine_realizations_in_ten():
@@ -82,30 +84,33 @@ def test_bands_hold_nine_realizations_in_ten():
 
 
 def test_a_kept_order_puts_new_bridges_last():
-    event = reference.stage_of(reference.random_case(1, bridges=3)).event(doomed([1] * 3)[1])
-    assert kept_order(np.array([2, 0]), event).order.tolist() == [2, 0, 1]
+    closures = reference.stage_of(reference.random_case(1, bridges=3)).closures(Damage(doomed([1] * 3)[1]))
+    assert kept_order(np.array([2, 0]), closures).tolist() == [2, 0, 1]
 
 
 def test_a_stretch_is_mended_once_all_of_it_has_drained():
     roads = wet(
         ["bc", "cd"], [0.0, 0.3], [0.5, 0.0], flood_duration=[np.nan, 96], expected_repair_cost=[7.0, 1.0]
     )
-    recovery = chain(roads, columns={"stretch": "one"}, repair_time_factor=2)[2]
+    recovery = chain(roads, columns={"stretch_key": "one"}, repair_time_factor=2)
     assert recovery.roads["expected_closure_days"].tolist() == pytest.approx([0.5 * (4 + 20), 4])
-    assert recovery.totals["expected_road_km_closed"] == 1.5
+    assert recovery.totals["expected_road_km_closed"] == 3  # the whole stretch, since water cuts it
     assert recovery.totals["expected_road_repair_cost"] == 8
 
 
 def test_roads_share_their_loss_by_traffic_and_wet_length():
     roads = wet(["bc", "cd"], wet_length_m=[1000.0, 250.0])
-    costs = chain(roads, trips=[("a", "d", 100), ("c", "d", 100)])[2].roads["expected_user_cost"]
+    costs = chain(roads, trips=[("a", "d", 100), ("c", "d", 100)]).roads["expected_user_cost"]
     assert costs.tolist() == pytest.approx([8 / 3 * DAY_LOST, 4 / 3 * DAY_LOST], rel=1e-4)
 
 
-def test_a_few_realizations_share_out_the_loss_of_all():
-    stage, event, whole = chain(wet(["cd"]), [0.5], realizations=100)
-    brief = stage.recover(stage.region([event]), [event], [doomed([0.5])[1]], totals_only=True)[0]
-    assert brief.totals["expected_user_cost"] == pytest.approx(whole.totals["expected_user_cost"])
+def test_a_few_realizations_share_out_the_loss_of_all(monkeypatch):
+    whole = chain(wet(["cd"]), [0.5], realizations=400).totals
+    monkeypatch.setattr(simulation, "_SHARING_WORK", 0)
+    brief = chain(wet(["cd"]), [0.5], realizations=400).totals
+    assert brief["expected_user_cost"] == pytest.approx(whole["expected_user_cost"])
+    assert brief["expected_road_user_cost"] != whole["expected_road_user_cost"] == pytest.approx(2 * DAY_LOST)
+    assert brief["expected_road_user_cost"] == pytest.approx(2 * DAY_LOST, rel=0.5)
 
 
 def test_congestion_is_not_charged_for_trips_that_a_road_has_cut():
@@ -118,10 +123,9 @@ def test_congestion_is_not_charged_for_trips_that_a_road_has_cut():
     stage.roads = replace(
         stage.roads, settings=RoadSettings(path="x", assignment="equilibrium", peak_hour_share=1)
     )
-    damage = doomed([1])[1]
-    event = stage.event(damage, 200, wet(["bc"]))
+    damage = damage_of(doomed([1])[1], 200, wet(["bc"]), links_of(graph))
     with pytest.warns(DataWarning, match="solved for closed bridges only"):
-        recovery = stage.recover(stage.region([event]), [event], [damage])[0]
+        recovery = stage.recover([damage])[0]
     assert recovery.bridges["expected_user_cost"][0] == 0
     assert recovery.totals["expected_user_cost"] == pytest.approx(200 * DAY_LOST)
 

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from network_risk.recovery._criticality import criticality, trip_metrics
 
 from network_risk._core.workers import Workers
 from network_risk.recovery import RecoverySettings
-from network_risk.recovery._closures import criticality, trip_metrics
-from network_risk.recovery.engine import _engine, _graph_engine, _network
-from network_risk.recovery.engine._engine import Engine
+from network_risk.recovery.engine import _bridge_replay, _network, _road_replay
+from network_risk.recovery.engine._bridge_replay import BridgeReplay
 from network_risk.recovery.engine._kernels import EXTRA_SECONDS, LOST_EFFICIENCY, LOST_TRIPS
 from tests.recovery import reference
 
@@ -29,7 +29,7 @@ def edges_of(carried, flags):
 
 def engine_of(case, at_risk):
     stage = reference.stage_of(case)
-    return Engine(stage._layout, stage.network, at_risk, SETTINGS, Workers())
+    return BridgeReplay(stage._layout, stage.network, at_risk, SETTINGS, Workers())
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -45,9 +45,9 @@ def test_every_method_equals_networkx_on_every_day(seed, monkeypatch):
 
     curves, days_cut_off = replay()
     for module, changes in (
-        (_engine, {"_MOST_ENDS": 0}),  # by searches
-        (_graph_engine, {"_FEW_SOURCES": 0, "_FEW_SEARCHED_EDGES": 0}),  # a lane for each day
-        (_graph_engine, {"_FEW_STATES": 0, "_CHANGES_A_SPELL": 8}),  # a matrix for each spell
+        (_bridge_replay, {"_MOST_ENDS": 0}),  # by searches
+        (_road_replay, {"_FEW_SOURCES": 0, "_FEW_SEARCHED_EDGES": 0}),  # a lane for each day
+        (_road_replay, {"_FEW_STATES": 0, "_CHANGES_A_SPELL": 8}),  # a matrix for each spell
     ):
         for name, value in changes.items():
             monkeypatch.setattr(module, name, value)

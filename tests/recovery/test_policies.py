@@ -6,7 +6,7 @@ import pytest
 from network_risk._core.workers import Workers
 from network_risk.recovery import CostSettings, RecoverySettings, SimulationSettings
 from network_risk.recovery.policies import choose_order
-from network_risk.recovery.stage import RecoveryStage, Roads
+from network_risk.recovery.stage import Damage, RecoveryStage, Roads
 from tests.builders import doomed
 from tests.recovery import reference
 
@@ -61,12 +61,12 @@ def test_the_optimised_order_matches_exhaustive_search(seed, count, crews, chanc
         CostSettings(),
         Workers(),
     )
-    event = stage.event(damage)
-    region = stage.region([event])
-    drawn = region.draw(event, np.arange(realizations))
+    closures = stage.closures(Damage(damage))
+    region = stage.region([(closures, np.arange(realizations))])
+    drawn = stage.sampler.bridges(closures, np.arange(realizations)).together
 
-    scores = choose_order(region, event).scores.set_index("policy")["resilience"]
-    exhaustive = best_of_all_orders(case, drawn.state >= 3, drawn.duration, crews, region.days)
+    scores = choose_order(region, closures).scores.set_index("policy")["resilience"]
+    exhaustive = best_of_all_orders(case, drawn.state >= 3, drawn.duration_days, crews, region.days)
     assert exhaustive.min() < 0.98 * exhaustive.max(), "the order must matter"
     assert 0.99 * exhaustive.max() <= scores["optimised"] <= exhaustive.max() + 1e-9
     assert list(scores.index) == ["traffic", "benefit", "user", "optimised"]

@@ -6,11 +6,11 @@ import pytest
 from scipy import stats
 
 from network_risk import DataWarning
-from network_risk.recovery.engine import _graph_engine
+from network_risk.recovery.engine import _road_replay
 from network_risk.recovery.engine._kernels import EXTRA_SECONDS, LOST_EFFICIENCY, LOST_TRIPS
-from network_risk.recovery.losses import replay
-from network_risk.recovery.meter import NetworkMeter
-from network_risk.recovery.road_event import speed_in_water_kph
+from network_risk.recovery.losses import network_losses, outages_of
+from network_risk.recovery.road_closures import speed_in_water_kph
+from network_risk.recovery.stage import Damage
 from network_risk.recovery.timeline import schedule
 from network_risk.roads.people import People
 from tests.builders import both_ways, demand_of, doomed, graph_of
@@ -23,9 +23,9 @@ DAY_LOST = 100 * 2 * 21.10 * 1.52  # for 100 trips
 @pytest.fixture(params=["searches", "lanes"])
 def method(request, monkeypatch):
     if request.param == "lanes":
-        monkeypatch.setattr(_graph_engine, "_FEW_SOURCES", 0)
-        monkeypatch.setattr(_graph_engine, "_FEW_SEARCHED_EDGES", 0)
-        monkeypatch.setattr(_graph_engine, "_FEW_STATES", 2)
+        monkeypatch.setattr(_road_replay, "_FEW_SOURCES", 0)
+        monkeypatch.setattr(_road_replay, "_FEW_SEARCHED_EDGES", 0)
+        monkeypatch.setattr(_road_replay, "_FEW_STATES", 2)
     return request.param
 
 
@@ -45,7 +45,13 @@ def links_of(graph, **columns):
     ids = pd.Series([name for name, _ in pairs])
     ids += ids.groupby(ids).cumcount().map(lambda n: "'" * n)
     speed = [3600 / seconds if seconds else np.nan for _, seconds in pairs]
-    table = {"id": ids, "edges": list(pairs.values()), "length_m": 1000.0, "speed_kph": speed, "stretch": ids}
+    table = {
+        "id": ids,
+        "edges": list(pairs.values()),
+        "length_m": 1000.0,
+        "speed_kph": speed,
+        "stretch_key": ids,
+    }
     return pd.DataFrame(table | {"road_class": "other"} | columns)
 
 
@@ -54,15 +60,27 @@ def wet(ids, depth_m=1.0, closed=0.0, repair_days=10.0, **columns):
     return pd.DataFrame(table | columns)
 
 
-def chain(roads, chances=(0,), *, nodes="abcd", flood_days=0, columns=None, trips=None, **settings):
+def damage_of(bridges, flood_days, roads, links):
+    """With one piece of road for each row of `wet`, all of it wet unless `wet_length_m` says."""
+    roads = roads.assign(link=pd.Index(links["id"]).get_indexer(roads["id"])).sort_values("link")
+    pieces = roads.assign(length_m=roads.get("wet_length_m", 1000.0), surge_depth=roads["depth_m"])
+    cost = roads.get("expected_repair_cost", 0.0)
+    return Damage(
+        bridges,
+        flood_days,
+        pieces,
+        roads.assign(expected_repair_cost=cost, repair_crew_days=roads["repair_days"]),
+    )
+
+
+def chain(roads, chances=(0,), *, nodes="abcd", flood_days=np.nan, columns=None, trips=None, **settings):
     """100 trips run along a chain of one-minute links. The first links are bridges."""
     graph = graph_of(*((a, b, 60) for a, b in pairwise(nodes)))
     carried = [both_ways(a, b) for a, b in pairwise(nodes[: len(chances) + 1])]
     case = graph, demand_of(trips or [(nodes[0], nodes[-1], 100)]), carried
-    stage = reference.stage_of(case, road_links=links_of(graph, **columns or {}), **FIXED | settings)
-    damage = doomed(chances)[1]
-    event = stage.event(damage, flood_days, roads)
-    return stage, event, stage.recover(stage.region([event]), [event], [damage])[0]
+    links = links_of(graph, **columns or {})
+    stage = reference.stage_of(case, road_links=links, **FIXED | settings)
+    return stage.recover([damage_of(doomed(chances)[1], flood_days, roads, links)])[0]
 
 
 def curve(recovery, metric="connected"):
@@ -82,7 +100,7 @@ def random_event(seed, **settings):
     )
     stage = reference.stage_of(case, road_links=links, partly_open_speed=0.3, **settings)
     damage = doomed([0.4] * len(carried))[1].assign(p_washout=0.1)
-    return case, stage, stage.event(damage, 0, roads), damage, roads.merge(links)
+    return case, stage, damage_of(damage, np.nan, roads, links), links.merge(roads)
 
 
 def test_speeds_follow_pregnolatos_table():
@@ -95,12 +113,15 @@ def test_roads_and_bridges_closing_together_equal_networkx(seed, method):
     horizon = 13
     settings = {"horizon_days": horizon, "rebuild_days": [(1, 10)], "temporary_bridge_days": 9}
     settings |= {"emergency_repair_days": 5, "washout_days": 3, "realizations": 3}
-    (graph, demand, carried), stage, event, _, roads = random_event(seed, **settings)
-    region, realizations = stage.region([event]), np.arange(3)
-    timeline = schedule(region.draw(event, realizations), None, region.recovery)
-    outages = region.outages(event, timeline, realizations)[0]
-    assert region.road_engine(event).follows_every_day == (method == "searches")
-    curves, days_cut_off = replay(region, event, outages, isolation=True)
+    (graph, demand, carried), stage, damage, roads = random_event(seed, **settings)
+    closures = stage.closures(damage)
+    realizations = np.arange(3)
+    region = stage.region([(closures, realizations)])
+    (event,) = stage.events(region, [closures], [None])
+    timeline = schedule(stage.sampler.bridges(closures, realizations).together, None, stage.settings)
+    outages = outages_of(timeline, stage.sampler.roads(closures, realizations))
+    assert event.road_replay.follows_every_day == (method == "searches")
+    curves, days_cut_off = network_losses(region, event, outages, isolation=True)
 
     before, total = reference.trip_times(graph, demand), stage.network.total_trips
     for realization, day in np.ndindex(3, horizon + 1):
@@ -143,8 +164,8 @@ def test_roads_and_bridges_closing_together_equal_networkx(seed, method):
 @pytest.mark.parametrize("method", ["lanes"], indirect=True)
 def test_with_few_states_marked_days_stay_exact_and_the_total_close(method):
     def recover(states):
-        _, stage, event, damage, _ = random_event(1, slowness=10, realizations=200, road_states=states)
-        return stage.recover(stage.region([event]), [event], [damage])[0]
+        _, stage, damage, _ = random_event(1, slowness=10, realizations=200, road_states=states)
+        return stage.recover([damage])[0]
 
     thin, full = recover(2), recover(400)
     marks = thin.isolation_by_day["day"].unique()
@@ -159,30 +180,30 @@ def test_with_few_states_marked_days_stay_exact_and_the_total_close(method):
 
 
 @pytest.mark.parametrize(
-    ("hours", "flood_days", "days"), [(100, 9, 5), (np.nan, 9, 9), (np.nan, 0, 2), (0, 0, 1)]
+    ("hours", "flood_days", "days"),
+    [(100, 9, 5), (np.nan, 9, 9), (np.nan, np.nan, 2), (np.nan, 0, 0), (0, 9, 0)],
 )
 def test_deep_water_closes_a_road_until_it_drains(hours, flood_days, days):
-    recovery = chain(wet(["cd"], flood_duration=hours), flood_days=flood_days)[2]
+    recovery = chain(wet(["cd"], flood_duration=hours), flood_days=flood_days)
     assert np.flatnonzero(curve(recovery))[0] == days
-    assert recovery.roads[["p_closed", "expected_closure_days"]].to_numpy().tolist() == [[1, days]]
+    assert recovery.roads[["p_closed", "expected_closure_days"]].to_numpy().tolist() == [[days > 0, days]]
     assert recovery.totals["expected_road_user_cost"] == pytest.approx(days * DAY_LOST)
-    assert recovery.totals["expected_road_km_closed"] == 1
+    assert recovery.totals["expected_road_km_closed"] == (days > 0)
 
 
 def test_shallow_water_slows_only_the_wet_part():
     roads = wet(["cd"], 0.15, wet_length_m=500.0)
-    stage, _, recovery = chain(roads)
+    recovery = chain(roads)
     wet_s = 500 * 3.6 / 24.26
     assert curve(recovery, "efficiency")[:3] == pytest.approx([180 / (150 + wet_s)] * 2 + [1], abs=1e-4)
     assert recovery.roads["p_closed"].tolist() == [0]
-    assert stage.expected_road_days(roads) == pytest.approx([2 * (1 - 24.26 / 60)], abs=1e-4)
 
 
 def test_how_finely_a_road_is_cut_changes_nothing():
     def connected(nodes):
         ids = ["".join(pair) for pair in pairwise(nodes[1:])]
-        options = {"columns": {"stretch": "one"}, "realizations": 2000, "road_repair_cov": 0.5}
-        return curve(chain(wet(ids, 0.0, 0.3), nodes=nodes, horizon_days=20, **options)[2])
+        options = {"columns": {"stretch_key": "one"}, "realizations": 2000, "road_repair_cov": 0.5}
+        return curve(chain(wet(ids, 0.0, 0.3), nodes=nodes, horizon_days=20, **options))
 
     whole = connected("abc")
     assert whole == pytest.approx(connected("abcdefgh"))
@@ -202,7 +223,7 @@ def test_how_finely_a_road_is_cut_changes_nothing():
 )
 def test_road_crews_take_main_roads_first_and_then_the_busiest(crews, classes, days):
     options = {"columns": {"road_class": classes}, "trips": [("a", "d", 100), ("c", "d", 5)]}
-    recovery = chain(wet(["bc", "cd"], closed=1.0), road_crews=crews, **options)[2]
+    recovery = chain(wet(["bc", "cd"], closed=1.0), road_crews=crews, **options)
     assert recovery.roads["expected_closure_days"].tolist() == pytest.approx(days)
     assert np.flatnonzero(curve(recovery) == 1)[0] == max(days)
     assert recovery.road_closure_by_day.query("day == 21")["p_closed"].tolist() == [day > 21 for day in days]
@@ -210,18 +231,14 @@ def test_road_crews_take_main_roads_first_and_then_the_busiest(crews, classes, d
 
 @pytest.mark.parametrize(("repair_days", "bridge_days"), [(28, 70), (148, 0)])
 def test_a_bridge_gets_no_credit_while_its_road_is_closed_anyway(repair_days, bridge_days, method):
-    stage, event, recovery = chain(wet(["cd"], closed=1.0, repair_days=repair_days), [1])
+    recovery = chain(wet(["cd"], closed=1.0, repair_days=repair_days), [1])
     assert recovery.bridges["expected_user_cost"][0] == pytest.approx(bridge_days * DAY_LOST)
     assert recovery.roads["expected_user_cost"][0] == pytest.approx((repair_days + 2) * DAY_LOST)
-    meter = NetworkMeter(stage.region([event]), event, np.arange(4))
-    assert meter(event)[0] == pytest.approx(bridge_days * DAY_LOST)
-    assert meter.blamed()[0] == pytest.approx(bridge_days * DAY_LOST)
-    assert meter(event.replacing([0], stage.event(doomed([0])[1]), [0]))[0] == pytest.approx(0)
 
 
 def test_of_two_lost_bridges_only_the_one_on_an_open_road_is_blamed(method):
     trips = [("a", "b", 100), ("b", "d", 100)]
-    recovery = chain(wet(["cd"], closed=1.0, repair_days=148), [1, 1], trips=trips, realizations=20)[2]
+    recovery = chain(wet(["cd"], closed=1.0, repair_days=148), [1, 1], trips=trips, realizations=20)
     assert recovery.bridges["expected_user_cost"].tolist() == pytest.approx([100 * DAY_LOST, 0])
 
 
@@ -230,13 +247,10 @@ def test_access_counts_the_people_cut_off_and_times_the_others():
     origins = pd.DataFrame({"id": list("acx"), "node": list("acx"), "weight": [30.0, 10.0, 7.0]})
     people = People(origins, {"hospital": ["d", "e"], "shelter": ["a", "y"]}, [])
     case = graph, demand_of([("a", "d", 1)]), [both_ways("a", "b")]
-    stage, damage = (
-        reference.stage_of(case, road_links=links_of(graph), people=people, **FIXED),
-        doomed([1])[1],
-    )
-    event = stage.event(damage, 5, wet(["cd"]))
+    stage = reference.stage_of(case, road_links=links_of(graph), people=people, **FIXED)
+    damage = damage_of(doomed([1])[1], 5, wet(["cd"]), links_of(graph))
     with pytest.warns(DataWarning, match="7 of 47 people have no route to hospital"):
-        recovery = stage.recover(stage.region([event]), [event], [damage])[0]
+        recovery = stage.recover([damage])[0]
 
     hospital = recovery.access.query("facility == 'hospital'").set_index("day").loc[[0, 4, 5, 99, 100]]
     assert hospital["people_cut_off"].tolist() == [30, 30, 30, 30, 0]
@@ -251,9 +265,9 @@ def test_threads_and_processes_give_the_same_roads(method):
     def recover(workers):
         people = People(pd.DataFrame({"node": [1, 1], "weight": 5.0}), {"clinic": [0, 1]}, [])
         options = {"realizations": 260, "horizon_days": 40, "road_crews": 2, "people": people}
-        _, stage, event, damage, _ = random_event(2, workers=workers, **options)
+        _, stage, damage, _ = random_event(2, workers=workers, **options)
         with stage.workers:
-            return stage.recover(stage.region([event]), [event], [damage])[0]
+            return stage.recover([damage])[0]
 
     one, many = recover(1), recover(2 if method == "lanes" else None)
     for table in ("bridges", "roads", "curves", "access", "road_closure_by_day"):

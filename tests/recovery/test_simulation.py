@@ -199,5 +199,5 @@ def test_like_bridges_rank_by_traffic_under_any_crews(model):
         assert (costs - waiting).tolist() == pytest.approx(free.bridges["expected_user_cost"].tolist())
         assert costs.sum() == pytest.approx(queued.realizations["user_cost"].mean())
         assert waiting[0] > 0
-        assert model == "hazus" or waiting.min() == waiting[7] == 0
+        assert waiting.min() == waiting[7] == 0
     assert free.bridges["expected_user_cost"].is_monotonic_increasing

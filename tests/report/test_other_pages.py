@@ -11,7 +11,7 @@ from network_risk.errors import InputError
 from network_risk.report import _style
 from network_risk.report.check import write_check_map
 from network_risk.report.comparison import write_comparison
-from network_risk.report.ground import read_backdrop
+from network_risk.report.ground import backdrop_of_page
 from network_risk.report.notebook import scenario_map
 from network_risk.report.retrofit import write_retrofit
 from network_risk.report.run import write_report
@@ -41,7 +41,7 @@ def test_a_comparison_shows_what_changed_where_and_whether_it_is_real(tmp_path, 
 
 def test_a_comparison_can_borrow_the_ground_of_a_run_s_report(tmp_path, visit):
     write_report(made_up.outcome(scenarios=[("Gale", 0)]), tmp_path)
-    backdrop = read_backdrop(tmp_path / "report.html")
+    backdrop = backdrop_of_page(tmp_path / "report.html")
     assert backdrop.roads.union_all().hausdorff_distance(made_up.roads(-70).union_all()) < 2e-5
     write_comparison(replace(made_up.comparison(), _backdrop=backdrop), tmp_path)
     with visit(tmp_path / "comparison.html") as page:
@@ -49,7 +49,11 @@ def test_a_comparison_can_borrow_the_ground_of_a_run_s_report(tmp_path, visit):
 
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     (tmp_path / "altered.html").write_text(page.replace('"moves":[', '"moves":[1,'), encoding="utf-8")
-    assert read_backdrop(tmp_path / "altered.html") == read_backdrop(tmp_path / "missing.html") == Backdrop()
+    assert (
+        backdrop_of_page(tmp_path / "altered.html")
+        == backdrop_of_page(tmp_path / "missing.html")
+        == Backdrop()
+    )
 
 
 def test_a_run_against_itself_is_called_the_same(tmp_path, visit):

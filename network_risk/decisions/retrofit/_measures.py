@@ -14,7 +14,7 @@ from network_risk._core.notices import some, warn
 from network_risk._core.settings import suggest
 from network_risk._io.tables import find_column, numbers, read_table
 from network_risk.decisions._settings import MEASURES, Measure, Price, RetrofitSettings
-from network_risk.decisions.interpolation import WeightedSites
+from network_risk.decisions.curve_events import EventSites
 from network_risk.errors import InputError
 
 _FLAGS = {
@@ -42,52 +42,66 @@ class Options:
     raise_deck_m: float
 
     def measures(self, option: int) -> list[Measure]:
+        """The names of one option's measures."""
         return [measure for measure, has in zip(MEASURES, self.has[option], strict=True) if has]
 
-    def applied(self, sites: WeightedSites, options: Ints) -> tuple[Ints, Ints, WeightedSites]:
-        """Each option at each site of its bridge: the option, the site, and the site retrofitted."""
-        pairs = pd.DataFrame({"option": options, "row": self.bridge[options]}).merge(
-            pd.DataFrame({"site": np.arange(len(sites.rows)), "row": sites.rows})
+    def applied(self, sites: EventSites, options: Ints) -> tuple[Ints, EventSites]:
+        """Each of these options at each site of its bridge: the option, and the site retrofitted."""
+        pairs = pd.merge(
+            pd.DataFrame({"option": options, "row": self.bridge[options]}),
+            pd.DataFrame({"site": np.arange(len(sites.rows)), "row": sites.rows}),
         )
-        option, site = pairs["option"].to_numpy(), pairs["site"].to_numpy()
-        taken = sites.take(site)
-        table = taken.exposure.sites
+        option = pairs["option"].to_numpy()
+        retrofitted = sites.take(pairs["site"].to_numpy())
+        table = retrofitted.exposure.sites
         for measure, has in zip(MEASURES, self.has[option].T, strict=True):
             if measure in _FLAGS:
                 table[_FLAGS[measure]] |= has
             else:
                 table["clearance_m"] += self.raise_deck_m * has
-        return option, site, taken
+        return option, retrofitted
 
-    def with_packages(self, useful: Flags) -> Options:
-        """These single measures, then each combination of the `useful` ones on a bridge."""
-        packages = [[option] for option in range(len(self.bridge))]
+    def packages(self, useful: Flags) -> Options:
+        """Every combination of two or more of the `useful` ones of these single measures, on one bridge."""
+        packages = []
         for own in pd.Series(np.flatnonzero(useful)).groupby(self.bridge[useful]).agg(list):
-            packages += [list(part) for size in range(2, len(own) + 1) for part in combinations(own, size)]
+            for size in range(2, len(own) + 1):
+                packages += [list(package) for package in combinations(own, size)]
+        has = np.array([self.has[package].any(axis=0) for package in packages], bool)
         return replace(
             self,
             bridge=self.bridge[[package[0] for package in packages]],
-            has=np.array([self.has[package].any(axis=0) for package in packages], bool).reshape(
-                -1, len(MEASURES)
-            ),
+            has=has.reshape(-1, len(MEASURES)),
             cost=np.array([self.cost[package].sum() for package in packages]),
+        )
+
+    def joined(self, other: Options) -> Options:
+        """These options, and then the other's."""
+        return replace(
+            self,
+            bridge=np.concatenate([self.bridge, other.bridge]),
+            has=np.concatenate([self.has, other.has]),
+            cost=np.concatenate([self.cost, other.cost]),
         )
 
 
 def single_measures(bridges: pd.DataFrame, exposed: Ints, settings: RetrofitSettings) -> Options:
-    """Each allowed measure on each of the `exposed` rows that it suits."""
-    own, ids = _own_prices(settings.prices, bridges["id"]), bridges["id"].to_numpy()
-    rows, kinds, costs = [], [], []
+    """Each measure that the `settings` allow, on each of the `exposed` rows of `bridges` that it suits."""
+    own_prices = _own_prices(settings.prices, bridges["id"])
+    ids = bridges["id"].to_numpy()
+    rows = []
+    kinds = []
+    costs = []
     for measure in dict.fromkeys(settings.measures):
         suits = (bridges["bridge_class"] != "culvert") | (measure in _FOR_CULVERTS)
         if measure in _FLAGS:
             suits &= ~bridges[_FLAGS[measure]]
         share = getattr(settings, f"{measure.replace('-', '_')}_cost_share")
         usual = np.maximum(bridges["replacement_cost"].to_numpy(float) * share, max(settings.least_cost, 1.0))
-        fits = exposed[suits.to_numpy()[exposed]]
-        rows += list(fits)
-        kinds += [MEASURES.index(measure)] * len(fits)
-        costs += [own.get((ids[row], measure), usual[row]) for row in fits]
+        for row in exposed[suits.to_numpy()[exposed]]:
+            rows.append(row)
+            kinds.append(MEASURES.index(measure))
+            costs.append(own_prices.get((ids[row], measure), usual[row]))
     has = np.eye(len(MEASURES), dtype=bool)[kinds]
     return Options(np.array(rows, dtype=int), has, np.array(costs, dtype=float), settings.raise_deck_m)
 
@@ -108,23 +122,19 @@ def _own_prices(given: tuple[Price, ...] | Path, ids: pd.Series) -> dict[tuple[s
 
 def _read_prices(path: Path) -> list[Price]:
     table = read_table(path, expected=[name for names in _PRICE_COLUMNS.values() for name in names])
-    columns = []
+    columns = {}
     for ours, names in _PRICE_COLUMNS.items():
-        if (column := find_column(table, *names, measuring="money" if ours == "cost" else None)) is None:
+        columns[ours] = find_column(table, *names, measuring="money" if ours == "cost" else None)
+        if columns[ours] is None:
             raise InputError(f"it has no column {ours}", path=path, fix="Head the columns id, measure, cost")
-        columns.append(column)
-    measures = table[columns[1]].str.strip().str.lower().str.replace("[ _]", "-", regex=True)
-    costs, prices = numbers(table, columns[2], path=path, unit="$"), []
-    for row, name, measure, cost in zip(
-        table.index, table[columns[0]], measures.str.replace("armor", "armour"), costs, strict=True
-    ):
+    measures = table[columns["measure"]].str.strip().str.lower()
+    measures = measures.str.replace("[ _]", "-", regex=True).str.replace("armor", "armour")
+    costs = numbers(table, str(columns["cost"]), path=path, unit="$")
+    prices = []
+    for row, name, measure, cost in zip(table.index, table[columns["id"]], measures, costs, strict=True):
         if measure not in MEASURES:
-            raise InputError(
-                f"{measure!r} is not a measure",
-                path=path,
-                place=f"row {row}",
-                fix=suggest(measure, list(MEASURES)),
-            )
+            fix = suggest(measure, list(MEASURES))
+            raise InputError(f"{measure!r} is not a measure", path=path, place=f"row {row}", fix=fix)
         if not cost > 0:
             raise InputError("it has no price", path=path, place=f"row {row}", fix="Give dollars, above 0")
         prices.append(Price(id=name.strip(), measure=measure, cost=cost))

@@ -1,124 +1,283 @@
-"""The risk that a retrofit plan removes: repair and detours by formula, the network by simulation."""
+"""The risk that a retrofit plan removes.
+
+What it saves the network's users is simulated in the events and realizations of the annual integral, with
+the same random numbers and orders of repair. A large study uses a sample of them.
+"""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from network_risk._core.arrays import Floats
+from network_risk._core.arrays import Flags, Floats, Ints, batches
+from network_risk._core.workers import Workers
+from network_risk.decisions._sharing import Sample
+from network_risk.decisions.integral import AnnualIntegral
 from network_risk.decisions.retrofit._measures import Options
+from network_risk.decisions.retrofit._savings import (
+    PRESENT_VALUE,
+    SITES_AT_ONCE,
+    TODAY,
+    CountedCurve,
+    Savings,
+)
 from network_risk.decisions.retrofit._search import Plan
-from network_risk.decisions.retrofit.savings import PRESENT_VALUE, TODAY, Hazards, Losses
-from network_risk.recovery.meter import NetworkMeter
+from network_risk.recovery.closures import Closures
+from network_risk.recovery.meter import USER_SECONDS, LossMeter
+from network_risk.recovery.policies import standard_error
+from network_risk.recovery.region import HOUR_S, Event, Region
 from network_risk.recovery.stage import RecoveryStage
+from network_risk.recovery.timeline import BridgeRepairs, schedule
 
-_EVALUATION_WORK, _FEWEST_REALIZATIONS = 1e9, 50  # in the units of `Region.work`
-# An event whose sample has few closures says little of what a day costs. It leans on the other events,
-# as if this share of their closures were its own.
-_POOLED_SHARE = 0.02
+# In rough nanoseconds, never in measured time, so that results repeat.
+_SAMPLE_WORK = 4e10  # for changing each bridge in turn
+_REPLAY_WORK = 20_000
+_REPLAY_WORK_A_SIZE = 10  # for each unit of `RecoveryStage.size`
+_CELL_WORK = 100  # for scheduling one bridge in one realization
+_EVENT_WORK = 2e6  # for visiting one event with a batch of plans
+
+_FEWEST_REPLAYS = 50
+_MOST_REPLAYS = 8_000
+_CELLS_AT_ONCE = 1_000_000
+_LEAST_IMPORTANCE = 0.1  # of the mean cost of a day, so that every closure has some chance of being sampled
 
 
-@dataclass(frozen=True)
-class _Sampled:
-    network_cost: Floats  # (today or present value, realization)
-    repair_days: Floats  # for each bridge, in present value: days out that it owes to its own damage
+class Benefit(NamedTuple):
+    """Of one plan, in dollars."""
+
+    today: float  # a year
+    present_value: float
+    standard_error: float  # of the present value
+
+
+class _SampledEvent:
+    """Some realizations of one event, drawn once as built and once under each option."""
+
+    def __init__(
+        self,
+        region: Region,
+        event: Event,
+        sample: Sample,
+        factors: Floats,
+        options: Ints,
+        retrofitted: Closures,
+    ) -> None:
+        self.realizations = sample.realizations
+        self.weights = np.outer(factors, sample.weights)
+        self._region = region
+        self._event = event
+        bridges = event.closures.bridges
+        position = dict(zip(bridges.tolist(), range(len(bridges)), strict=True))
+        # Each option's bridge among the event's, and the option's own column in the draws.
+        self._columns = {
+            option: (position[row], len(bridges) + number)
+            for number, (option, row) in enumerate(
+                zip(options.tolist(), retrofitted.bridges.tolist(), strict=True)
+            )
+        }
+        drawn = [
+            region.sampler.bridges(one, sample.realizations).together for one in (event.closures, retrofitted)
+        ]
+        self._repairs = BridgeRepairs(*np.concatenate(drawn, axis=2))
+        self._prompt_days = schedule(self._repairs, None, region.recovery).costed_days
+        self._detour_hours = np.nan_to_num(region.detour_hours[bridges])
+        self.meter = LossMeter(
+            region, event, USER_SECONDS, region.sampler.roads(event.closures, sample.realizations)
+        )
+        self.cells = 0
+        self._as_built = self._hours(np.arange(len(bridges))[None])
+
+    def hours_saved(self, plans: Sequence[Plan]) -> Floats:
+        """Vehicle-hours by (plan, realization)."""
+        columns = np.tile(np.arange(len(self._detour_hours)), (len(plans), 1))
+        for own, plan in zip(columns, plans, strict=True):
+            for option in plan & self._columns.keys():
+                position, column = self._columns[option]
+                own[position] = column
+        distinct, same = np.unique(columns, axis=0, return_inverse=True)
+        size = max(_CELLS_AT_ONCE // (len(self.realizations) * columns.shape[1]), 1)
+        hours = np.concatenate([self._hours(distinct[batch]) for batch in batches(len(distinct), size)])
+        return self._as_built - hours[same.ravel()]
+
+    def _hours(self, columns: Ints) -> Floats:
+        """From each plan's columns of the draws, the hours that only a simulation gives: (plan, realization)."""
+        count = len(self.realizations)
+        bridge_count = columns.shape[1]
+        repairs = BridgeRepairs(*(drawn[:, columns].reshape(-1, bridge_count) for drawn in self._repairs))
+        timeline = schedule(repairs, self._event.order, self._region.recovery)
+        self.cells += timeline.open_day.size
+        queue_days = timeline.costed_days - self._prompt_days[:, columns].reshape(-1, bridge_count)
+        hours = queue_days @ self._detour_hours
+        if self._region.bridge_replay is not None:
+            hours += self.meter(timeline, np.repeat(np.arange(count), len(columns))) / HOUR_S
+        return hours.reshape(count, -1).T
 
 
 class PlanValue:
-    """Every plan meets the same random numbers and the as-built repair order."""
+    """Measures plans, and remembers them.
+
+    Parameters
+    ----------
+    stage
+        The region's.
+    curves
+        The hazard curves that count, in each year.
+    options, savings
+        What can be bought, and what each saves that needs no simulation.
+    candidates
+        The options that plans may hold.
+    day_cost
+        What a day of each bridge's closure costs users, roughly. The sample favours the costly closures.
+    effort
+        Multiplies the size of the sample.
+
+    Attributes
+    ----------
+    simulated : ndarray of bool
+        For each row of the bridge table, whether it is among those that the effort allows to change in turn.
+    """
 
     def __init__(
         self,
         stage: RecoveryStage,
-        hazards: Hazards,
+        curves: Sequence[CountedCurve],
         options: Options,
-        built: Losses,
-        saved: Losses,
+        savings: Savings,
+        candidates: Ints,
+        day_cost: Floats,
         effort: float,
     ) -> None:
-        self._options, self._built, self._saved = options, built, saved
-        self._weights = np.array([scenario.weight for scenario in hazards.simulated]).T
-        self._retrofitted = []
-        for scenario in hazards.simulated:
-            option, position, sites = options.applied(scenario.sites, np.arange(len(options.bridge)))
-            event = stage.bridge_event(sites.exposure.damage(), sites.rows, sites.flood_days)
-            self._retrofitted.append((option, position, event))
-        events = [scenario.event for scenario in hazards.simulated]
-        region = stage.region([*events, *(event for *_, event in self._retrofitted)])
-        self._events = stage.in_repair_order(region, events)
-        affordable = int(effort * _EVALUATION_WORK / sum(map(region.work, events)))
-        self.realizations = np.arange(
-            min(stage.simulation.realizations, max(affordable, _FEWEST_REALIZATIONS))
-        )
-        self._meters = [NetworkMeter(region, event, self.realizations) for event in self._events]
-        self._sampled: dict[Plan, _Sampled] = {}
-        self._by_scenario: dict[tuple[int, bytes], tuple[Floats, Floats]] = {}
+        self._stage = stage
+        self._direct = savings.repair_cost + savings.user_cost
+        self._known: dict[Plan, Benefit] = {}
+        self._visits = 0
+        self._replay_work = _REPLAY_WORK + _REPLAY_WORK_A_SIZE * stage.size
 
-        # What a day of each bridge's closure costs the network: if closed alone, and as its fair share.
-        self.alone_day_cost = stage.hours_if_closed_alone() * stage.costs._per_vehicle_hour
-        blamed = np.zeros((2, len(stage.bridges)))
-        for weight, event, meter in zip(
-            self._weights[PRESENT_VALUE], self._events, self._meters, strict=True
-        ):
-            blamed[:, event.bridges] += weight * np.array(meter.blamed())
-        self.shared_day_cost = np.divide(
-            blamed[0], blamed[1], out=self.alone_day_cost.copy(), where=blamed[1] > 0
+        # Off the network, a bridge affects others only by holding a crew.
+        matters = np.full(len(day_cost), stage.settings.crews is not None)
+        matters[stage.linked] = True
+        days = sum(curve.integral.means.days.sum(axis=0) * curve.factors.sum() for curve in curves) * matters
+        affordable = effort * _SAMPLE_WORK / self._replay_work
+        replays = int(
+            np.clip(affordable / max(int(np.count_nonzero(days)), 1), _FEWEST_REPLAYS, _MOST_REPLAYS)
         )
-        self._day_cost = (
-            self.shared_day_cost + np.nan_to_num(region.detour_hours) * stage.costs._per_vehicle_hour
-        )
-        self._unsampled_ratio = float(stage.network is not None)
+        costliest_first = np.argsort(-days * day_cost, kind="stable")
+        self.simulated: Flags = days == 0
+        self.simulated[costliest_first[: int(np.ceil(affordable / replays))]] = True
+
+        importance = matters * (day_cost + (_LEAST_IMPORTANCE * day_cost.mean() or 1.0))
+        samples = _thinned(stage, curves, importance, replays) if len(candidates) and days.any() else []
+        self._events = [
+            event
+            for curve, own in zip(curves, samples, strict=False)
+            for event in _sampled_events(
+                stage, curve, own, options, candidates[matters[options.bridge[candidates]]]
+            )
+        ]
 
     @property
     def work_done(self) -> float:
-        return sum(meter.work_done for meter in self._meters)
+        """So far, in rough nanoseconds."""
+        replaying = sum(event.meter.replays for event in self._events) * self._replay_work
+        scheduling = sum(event.cells for event in self._events) * _CELL_WORK
+        return replaying + scheduling + self._visits * _EVENT_WORK
 
-    def risk(self, plan: Plan) -> float:
-        """Today's, in dollars a year."""
-        return self._loss(plan, TODAY)
+    def __call__(self, plans: Sequence[Plan]) -> list[Benefit]:
+        """The benefit of each plan. Many are measured much more quickly together than one by one."""
+        new = [plan for plan in dict.fromkeys(plans) if plan not in self._known]
+        if new:
+            self._known.update(zip(new, self._measure(new), strict=True))
+        return [self._known[plan] for plan in plans]
 
-    def benefit(self, plan: Plan) -> float:
-        """In present value."""
-        return self._loss(frozenset(), PRESENT_VALUE) - self._loss(plan, PRESENT_VALUE)
+    def _measure(self, plans: Sequence[Plan]) -> list[Benefit]:
+        realizations = self._stage.simulation.realizations
+        saved = np.zeros((len(plans), 2, realizations))
+        self._visits += max(len(self._events), 1)
+        # In threads, whatever the study's workers are, since each event keeps what it has replayed.
+        found = Workers(None).map(lambda shared, event: event.hours_saved(shared), self._events, shared=plans)
+        for event, hours in zip(self._events, found, strict=True):
+            saved[:, :, event.realizations] += hours[:, None] * event.weights
+        benefits = []
+        for plan, by_realization in zip(plans, saved * self._stage.costs._per_vehicle_hour, strict=True):
+            total = self._direct[:, sorted(plan)].sum(axis=1) + by_realization.sum(axis=1)
+            error = standard_error(by_realization[PRESENT_VALUE] * realizations)
+            benefits.append(Benefit(float(total[TODAY]), float(total[PRESENT_VALUE]), error))
+        return benefits
 
-    def _loss(self, plan: Plan, weighing: int) -> float:
-        direct = self._built.direct[weighing].sum() - self._saved.direct[weighing, sorted(plan)].sum()
-        return float(direct + self.sample(plan).network_cost[weighing].mean())
 
-    def sample(self, plan: Plan) -> _Sampled:
-        if plan not in self._sampled:
-            costs, days = map(
-                np.array, zip(*(self._measure(n, plan) for n in range(len(self._events))), strict=True)
-            )
-            carried = self._built.carried_days.copy()
-            carried[..., self._options.bridge[sorted(plan)]] -= self._saved.carried_days[..., sorted(plan)]
-            # Events that are not simulated cost their days closed, corrected as the simulated ones' would be.
-            by_days = days @ self._day_cost
-            pooled = costs.sum(axis=0) / by_days.sum() if by_days.any() else self._unsampled_ratio
-            lean = _POOLED_SHARE * by_days.sum() or 1.0
-            correction = (costs + lean * pooled) / (by_days[:, None] + lean)
-            self._sampled[plan] = _Sampled(
-                self._weights @ costs + carried @ self._day_cost @ correction,
-                self._weights[PRESENT_VALUE] @ days + carried[PRESENT_VALUE].sum(axis=0),
-            )
-        return self._sampled[plan]
+def _thinned(
+    stage: RecoveryStage, curves: Sequence[CountedCurve], importance: Floats, count: int
+) -> list[list[Sample]]:
+    """For each curve and event, its part of at most `count` realizations that stand for the integrals'.
 
-    def _measure(self, number: int, plan: Plan) -> tuple[Floats, Floats]:
-        """One event's network cost in each realization, and each bridge's mean days closed."""
-        event, (option, position, retrofitted) = self._events[number], self._retrofitted[number]
-        chosen = np.flatnonzero(np.isin(option, sorted(plan)))
-        if (key := (number, chosen.tobytes())) not in self._by_scenario:
-            cost, own_days = self._meters[number](event.replacing(position[chosen], retrofitted, chosen))
-            self._by_scenario[key] = (
-                cost,
-                np.bincount(event.bridges, own_days, len(self._day_cost)).astype(float),
-            )
-        return self._by_scenario[key]
+    Each is kept with a chance in proportion to what its bridges' closures may cost, and its weight is divided
+    by that chance (Horvitz and Thompson 1952). One in which no bridge closes has nothing to save.
+    """
+    mean_factor = np.mean([curve.factors[PRESENT_VALUE] for curve in curves])
+    sizes = []
+    for integral, factors in curves:
+        factor = max(factors[PRESENT_VALUE], factors[TODAY] * mean_factor)
+        for closures, sample in zip(integral.closures, integral.samples, strict=True):
+            repairs = stage.sampler.bridges(closures, sample.realizations).together
+            days_impaired = schedule(repairs, None, stage.settings).full_day
+            sizes.append(factor * sample.weights * (days_impaired @ importance[closures.bridges]))
+    chance = _chances_of_keeping(np.concatenate(sizes), count)
+    # Evenly spaced along the running sum, so that every event gets its due.
+    kept = np.diff(np.floor(np.cumsum(np.append(0.5, chance)))) > 0
+    kept |= chance == 1
+    ends = np.cumsum([len(size) for size in sizes])[:-1]
+    parts = zip(np.split(kept, ends), np.split(chance, ends), strict=True)
+    return [
+        [
+            Sample(sample.realizations[own], sample.weights[own] / its_chance[own])
+            for sample, (own, its_chance) in zip(curve.integral.samples, parts, strict=False)
+        ]
+        for curve in curves
+    ]
 
-    def day_cost_between(self, before: Plan, after: Plan, bridge: int) -> float | None:
-        """A day's cost, from two plans that differ in this bridge; None if the sample cannot tell."""
-        first, second = self.sample(before), self.sample(after)
-        days = first.repair_days[bridge] - second.repair_days[bridge]
-        saved = (first.network_cost - second.network_cost)[PRESENT_VALUE].mean()
-        return max(float(saved / days), 0.0) if days > 1e-12 else None
+
+def _chances_of_keeping(sizes: Floats, count: int) -> Floats:
+    """In proportion to the sizes but at most 1, and adding up to `count` if there are that many."""
+    if np.count_nonzero(sizes) <= count:
+        return (sizes > 0).astype(float)
+    largest_first = np.sort(sizes)[::-1]
+    size_from_here = np.cumsum(largest_first[::-1])[::-1][:count]
+    # The scale, if so many of the largest are kept for certain. The first that leaves the next under 1 is it.
+    scales = (count - np.arange(count)) / size_from_here
+    return np.minimum(sizes * scales[np.argmax(scales * largest_first[:count] <= 1)], 1.0)
+
+
+def _sampled_events(
+    stage: RecoveryStage, curve: CountedCurve, samples: Sequence[Sample], options: Options, candidates: Ints
+) -> list[_SampledEvent]:
+    integral = curve.integral
+    wanted = np.flatnonzero([len(sample.realizations) for sample in samples])
+    retrofitted = list(_retrofitted(integral, wanted, options, candidates))
+    as_built = [integral.closures[number] for number, _, _ in retrofitted]
+    region = stage.region(
+        (closures, samples[number].realizations)
+        for number, _, changed in retrofitted
+        for closures in (integral.closures[number], changed)
+    )
+    events = stage.events(region, as_built, [integral.repair_order(number) for number, _, _ in retrofitted])
+    return [
+        _SampledEvent(region, event, samples[number], curve.factors, own_options, changed)
+        for event, (number, own_options, changed) in zip(events, retrofitted, strict=True)
+    ]
+
+
+def _retrofitted(
+    integral: AnnualIntegral, wanted: Ints, options: Options, candidates: Ints
+) -> Iterator[tuple[int, Ints, Closures]]:
+    """For each wanted event: its number, the candidates on its bridges, and the closures that they leave."""
+    for sites in integral.events.sites:
+        numbers = np.intersect1d(sites.event, wanted)
+        for batch in batches(len(numbers), max(SITES_AT_ONCE // max(len(candidates), 1), 1)):
+            own = sites.take(np.flatnonzero(np.isin(sites.event, numbers[batch])))
+            option, changed = options.applied(own, candidates)
+            closures = integral.closures_at(changed)
+            for number in np.unique(changed.event).tolist():
+                positions = np.flatnonzero(changed.event == number)
+                yield number, option[positions], closures.of_bridges(positions)

@@ -33,10 +33,11 @@ class RoadCurves:
     def loss(self, hazard: str, pieces: pd.DataFrame) -> Floats:
         """The share of each piece's value lost, by the most particular curve; NaN where there is none."""
         depth_m = np.fmax(pieces[f"{hazard}_depth"].to_numpy(float), 0)
+        road_classes = np.take(ROAD_CLASSES, pieces["class_rank"])
         share = np.full(len(pieces), np.nan)
         for its_hazard, road_class in sorted(self._curves, key=lambda key: (bool(key[1]), bool(key[0]))):
             if its_hazard in ("", hazard):
-                rows = (pieces["road_class"] == road_class).to_numpy(bool) | (not road_class)
+                rows = (road_classes == road_class) | (not road_class)
                 share[rows] = np.interp(depth_m[rows], *self._curves[its_hazard, road_class])
         return np.where(depth_m > 0, share, 0.0)
 

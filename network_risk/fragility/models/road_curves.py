@@ -94,10 +94,10 @@ class RoadDamageSettings(Settings):
 
 
 def value_per_m(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
-    """What it costs to build each piece, in dollars a metre, from its `road_class` and `lanes`."""
+    """What it costs to build each piece, in dollars a metre, from its `class_rank` and `lanes`."""
     usual = {name: euros * settings.dollars_per_euro for name, euros in _LANE_EUROS.items()}
     per_lane = np.array(list((usual | settings.cost_per_lane_m).values()))
-    return per_lane[_class_rank(pieces)] * pieces["lanes"].to_numpy(float)
+    return per_lane[pieces["class_rank"].to_numpy()] * pieces["lanes"].to_numpy(float)
 
 
 def van_ginkel(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
@@ -116,7 +116,7 @@ def van_ginkel(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
             _OTHER_ROAD,
         )
     )
-    is_highway = _class_rank(pieces) <= ROAD_CLASSES.index("trunk")
+    is_highway = pieces["class_rank"].to_numpy() <= ROAD_CLASSES.index("trunk")
     return states_of_loss(np.where(is_highway, highway, other), settings)
 
 
@@ -124,7 +124,7 @@ def huizinga(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
     """Exceedance in a flood by Huizinga's curve, in depth alone."""
     lanes = np.clip(np.rint(pieces["lanes"].to_numpy(float)), 1, _GREATEST_EUROS.shape[1]).astype(int)
     share = np.interp(np.fmax(pieces["surge_depth"].to_numpy(float), 0), *_HUIZINGA)
-    dollars = share * _GREATEST_EUROS[_class_rank(pieces), lanes - 1] * settings.dollars_per_euro
+    dollars = share * _GREATEST_EUROS[pieces["class_rank"].to_numpy(), lanes - 1] * settings.dollars_per_euro
     return states_of_loss(dollars / value_per_m(pieces, settings), settings)
 
 
@@ -141,7 +141,7 @@ def seaside_testbed(pieces: pd.DataFrame, _: RoadDamageSettings) -> Floats:
 
 def ground_failure(pieces: pd.DataFrame) -> Floats:
     """Exceedance under permanent ground displacement, by Hazus. Primary roads and above count as major."""
-    urban = (_class_rank(pieces) > ROAD_CLASSES.index("primary")).astype(int)
+    urban = (pieces["class_rank"].to_numpy() > ROAD_CLASSES.index("primary")).astype(int)
     displacement_m = pieces["ground_displacement"].to_numpy(float)
     return lognormal(displacement_m, _GROUND_MEDIANS_M[urban], _GROUND_DISPERSION)
 
@@ -155,6 +155,6 @@ def states_of_loss(share: Floats, settings: RoadDamageSettings) -> Floats:
     return np.clip((share[:, None] - ratios[:-1]) / np.maximum(np.diff(ratios), 1e-12), 0, 1)
 
 
-def _class_rank(pieces: pd.DataFrame) -> Ints:
-    """The place in `ROAD_CLASSES`; an unknown class is the last."""
-    return pd.Index(ROAD_CLASSES).get_indexer(pd.Index(pieces["road_class"])) % len(ROAD_CLASSES)
+def class_rank(road_classes: pd.Series) -> Ints:
+    """The place of each in `ROAD_CLASSES`, as the curves want a piece's class. An unknown class is the last."""
+    return pd.Index(ROAD_CLASSES).get_indexer(pd.Index(road_classes)) % len(ROAD_CLASSES)

@@ -39,6 +39,11 @@ class RoutingNetwork:
     first_carried: Ints  # bridge b carries the edges `carried[first_carried[b] : first_carried[b + 1]]`
     carried: Ints
     carried_in_graph: Ints  # the same edges, by their positions in the road graph
+    deck_share: Floats  # of each edge of the road graph, that is on its bridge
+
+    def slowing(self, graph_edges: Ints, speed_share: float) -> Floats:
+        """What these edges' times are multiplied by while their bridges have this share of their speed."""
+        return 1 + self.deck_share[graph_edges] * (1 / speed_share - 1)
 
     @property
     def origin_count(self) -> int:
@@ -117,7 +122,11 @@ def edge_positions(graph: GraphArrays, carried: Sequence[Sequence[Edge]]) -> lis
 
 
 def route(
-    layout: Layout, carried: Sequence[Sequence[int]], lost_trip_hours: float, workers: Workers
+    layout: Layout,
+    carried: Sequence[Sequence[int]],
+    deck_share: Floats,
+    lost_trip_hours: float,
+    workers: Workers,
 ) -> RoutingNetwork:
     """Find the trips that can be made before the event. `carried` is each bridge's `edge_positions`."""
     in_graph = np.array([edge for own in carried for edge in own], dtype=np.int64)
@@ -151,6 +160,7 @@ def route(
         first_carried=starts(np.array([len(own) for own in carried], dtype=np.int64)),
         carried=edge_number[which],
         carried_in_graph=in_graph,
+        deck_share=deck_share,
     )
 
 

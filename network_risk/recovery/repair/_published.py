@@ -2,118 +2,147 @@
 
 from __future__ import annotations
 
-from functools import lru_cache
+from abc import abstractmethod
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
-from network_risk._core.arrays import Floats, Ints
-from network_risk.recovery._settings import RecoverySettings, Shape
-from network_risk.recovery.event import EXTENSIVE
-from network_risk.recovery.repair._repairs import MeanDays, Repairs, washout_days
+from network_risk._core.arrays import Floats, Ints, ratio
+from network_risk.recovery._settings import Shape
+from network_risk.recovery.closures import COMPLETE, EXTENSIVE, Closures
+from network_risk.recovery.repair._earthworks import FillRepair
+from network_risk.recovery.repair.model import CostRatios, MeanDays, Repairs, StructureRepair
+from network_risk.recovery.streams import Purpose, uniforms
 
 _DAYS_PER_MONTH = 365.25 / 12
-_EXPECTATION_SAMPLES = 10_000
-_SHAPE_GRID = np.linspace(0, 1, 2001)
+_HAZUS_SPANS_LOST = 2  # in complete damage
+_INTEGRATION_POINTS = 10_000
+_PROGRESS = np.linspace(0, 1, 2001)  # of a repair; where its shape is integrated
 
 
-def draw_repairs(
-    state: Ints, duration: Floats, idle: Floats, residual: Floats, settings: RecoverySettings
-) -> Repairs:
-    """Repairs of damaged bridges (state 1 to 4), from three quantiles each. Hazus's, unless Rahman's."""
-    row = state.astype(np.intp) - 1
-    if settings.model == "rahman-2022":
-        days = _DAYS_PER_MONTH * _triangular(duration, np.array(settings.duration_months)[row])
+@dataclass
+class PublishedRepair(StructureRepair):
+    """What the two share. If `after_shaking`, the costs are Hazus's for earthquakes, and not the water's."""
+
+    after_shaking: bool = False
+    _means_by_flood_days: dict[float, Floats] = field(default_factory=dict, init=False, repr=False)
+
+    @abstractmethod
+    def _times(self, place: Ints, duration: Floats, idle: Floats, residual: Floats) -> tuple[Floats, ...]:
+        """Days of work, days idle and the share of function kept, for states at these places from slight."""
+
+    def at_quantiles(self, state: Ints, duration: Floats, idle: Floats, residual: Floats) -> Repairs:
+        """The repairs of structures in these states (0 to 4), from three quantiles each."""
+        place = np.maximum(state - 1, 0)
+        days, idle_days, kept_share = self._times(place, duration, idle, residual)
+        shortest_days = np.array([0.0, 0.0, *self.settings.shortest_repair_days])[place]
+        factor = self.settings.repair_time_factor * (state > 0)
+        days = factor * np.maximum(days, shortest_days)
+        return Repairs(
+            state=state.astype(float),
+            idle_days=factor * idle_days,
+            days_to_traffic=self._days_to_traffic(state, days, days),
+            crew_days=days,
+            duration_days=days,
+            lost_share=(state > 0) * (1 - kept_share),
+        )
+
+    def sample(self, closures: Closures, row: Ints, realization: Ints, state: Ints) -> Repairs:
+        purposes = (Purpose.DURATION, Purpose.IDLE, Purpose.RESIDUAL)
+        return self.at_quantiles(state, *(uniforms(closures.key[row], realization, one) for one in purposes))
+
+    def cost_ratios(self, structures: Closures) -> CostRatios:
+        if not self.after_shaking:
+            return CostRatios.of(np.tile(self.costs.damage_ratios, (len(structures), 1)))
+        ratios = np.tile(self.costs.earthquake_damage_ratios, (len(structures), 1))
+        ratios[:, -1] *= np.minimum(_HAZUS_SPANS_LOST / structures.spans, 1)
+        return CostRatios.of(ratios)
+
+    def mean_days(self, structures: Closures) -> MeanDays:
+        distinct, which = np.unique(structures.flood_days, return_inverse=True)
+        tables = np.zeros((len(MeanDays._fields), len(distinct), COMPLETE + 1, 2))
+        for number, flood_days in enumerate(distinct.tolist()):
+            if flood_days not in self._means_by_flood_days:
+                self._means_by_flood_days[flood_days] = self._means_after(flood_days)
+            tables[:, number] = self._means_by_flood_days[flood_days]
+        return MeanDays(*tables[:, which])
+
+    def _means_after(self, flood_days: float) -> Floats:
+        """`MeanDays` for one structure. They are taken on a fixed Latin hypercube, so they carry no noise."""
+        count = _INTEGRATION_POINTS
+        horizon = self.settings.horizon_days
+        shuffle = np.random.default_rng(0).permutation
+        quantiles = [(shuffle(count) + 0.5) / count for _ in range(3)]
+        flood = np.full(count, flood_days)
+        fill_days = FillRepair(self.settings, self.costs).days(quantiles[0])
+        approach_day = flood + np.outer([0, 1], fill_days)
+        means = np.empty((len(MeanDays._fields), COMPLETE + 1, 2))
+        for state in range(COMPLETE + 1):
+            repairs = self.at_quantiles(np.full(count, state), *quantiles)
+            start = np.maximum(repairs.idle_days, flood)
+            closed = np.maximum((state >= EXTENSIVE) * (start + repairs.days_to_traffic), approach_day)
+            lost = np.maximum(self.lost_days(repairs, start, flood), np.minimum(approach_day, horizon))
+            crew = np.broadcast_to(repairs.crew_days, closed.shape)
+            means[:, state] = np.mean(MeanDays(closed, np.minimum(closed, horizon + 1), lost, crew), axis=2)
+        return means
+
+
+class HazusRepair(PublishedRepair):
+    """Hazus's restoration curves, which are normal distribution functions, read as those of repair times."""
+
+    def _times(self, place: Ints, duration: Floats, idle: Floats, residual: Floats) -> tuple[Floats, ...]:
+        mean_days = np.take(self.settings.hazus_mean_days, place)
+        sd_days = np.take(self.settings.hazus_sd_days, place)
+        none = np.zeros(len(place))
+        return mean_days + sd_days * ndtri(duration), none, none
+
+
+class RahmanRepair(PublishedRepair):
+    """Rahman (2022): an idle time, then a triangular repair time, during which function returns."""
+
+    def _times(self, place: Ints, duration: Floats, idle: Floats, residual: Floats) -> tuple[Floats, ...]:
+        settings = self.settings
+        months = _triangular(duration, np.array(settings.duration_months)[place])
         least, greatest = settings.idle_months
-        idle_days = _DAYS_PER_MONTH * (least + (greatest - least) * idle)
-        function = _triangular(residual, np.array(settings.residual_function)[row])
-    else:
-        # Hazus's restoration curve is a normal distribution function, read as that of the repair time.
-        mean, deviation = np.array([settings.hazus_mean_days, settings.hazus_sd_days])[:, row]
-        days = mean + deviation * ndtri(duration)
-        idle_days = function = np.zeros(len(row))
-    factor = settings.repair_time_factor
-    days = factor * np.maximum(days, np.array([0.0, 0.0, *settings.shortest_repair_days])[row])
-    return Repairs(state, factor * idle_days, days, days, function)
+        idle_months = least + (greatest - least) * idle
+        kept_share = _triangular(residual, np.array(settings.residual_function)[place])
+        return _DAYS_PER_MONTH * months, _DAYS_PER_MONTH * idle_months, kept_share
+
+    def _regained_days(self, repairs: Repairs, working_days: Floats) -> Floats:
+        progress = ratio(working_days, repairs.duration_days)
+        regained = np.zeros(len(progress))
+        for state, shape in enumerate(self.settings.shapes, start=1):
+            share = self._recovered_share(shape, _PROGRESS)
+            area = np.append(0, np.cumsum((share[1:] + share[:-1]) / 2 * np.diff(_PROGRESS)))
+            rows = repairs.state == state
+            regained[rows] = repairs.duration_days[rows] * np.interp(progress[rows], _PROGRESS, area)
+        return regained
+
+    def _recovered_share(self, shape: Shape, progress: Floats) -> Floats:
+        """The seven shapes of Table 5-1, for a repair's progress from 0 to 1."""
+        settings = self.settings
+        match shape:
+            case "linear":
+                return progress
+            case "trigonometric":
+                return 0.5 * (1 - np.cos(np.pi * progress))
+            case "positive-exponential":
+                return np.exp(-settings.shape_factor * (1 - progress))
+            case "negative-exponential":
+                return 1 - np.exp(-settings.shape_factor * progress)
+            case "sigmoidal":
+                return expit(settings.shape_factor * (progress - settings.shape_centre))
+            case "normal":
+                return ndtr((progress - settings.shape_centre) / settings.shape_spread)
+            case "uniform":
+                ramp_start, ramp_end = settings.shape_ramp
+                return np.clip((progress - ramp_start) / (ramp_end - ramp_start), 0, 1)
 
 
-def _triangular(uniform: Floats, corners: Floats) -> Floats:
+def _triangular(quantile: Floats, corners: Floats) -> Floats:
     least, mode, greatest = corners.T
     width = greatest - least
-    rising = least + np.sqrt(uniform * width * (mode - least))
-    falling = greatest - np.sqrt((1 - uniform) * width * (greatest - mode))
-    return np.where(uniform * width < mode - least, rising, falling)
-
-
-def recovered_share(shape: Shape, progress: Floats, settings: RecoverySettings) -> Floats:
-    """The seven shapes of Rahman (2022) Table 5-1, for a repair's progress from 0 to 1."""
-    factor, (ramp_start, ramp_end) = settings.shape_factor, settings.shape_ramp
-    match shape:
-        case "linear":
-            return progress
-        case "trigonometric":
-            return 0.5 * (1 - np.cos(np.pi * progress))
-        case "positive-exponential":
-            return np.exp(-factor * (1 - progress))
-        case "negative-exponential":
-            return 1 - np.exp(-factor * progress)
-        case "sigmoidal":
-            return expit(factor * (progress - settings.shape_centre))
-        case "normal":
-            return ndtr((progress - settings.shape_centre) / settings.shape_spread)
-        case "uniform":
-            return np.clip((progress - ramp_start) / (ramp_end - ramp_start), 0, 1)
-
-
-def lost_days(repairs: Repairs, start_day: Floats, flood_days: Floats, settings: RecoverySettings) -> Floats:
-    """The integral of 1 - Q(t) over the horizon (Rahman 2022, Eqs 5-6 and 5-7). Q is 0 under water."""
-    horizon = settings.horizon_days
-    working = np.clip(horizon - start_day, 0, repairs.duration_days)
-    regained = settings.partly_open_capacity * np.maximum(working - repairs.crew_days, 0)  # temporary works
-    if settings.model == "rahman-2022":
-        progress = working / np.maximum(repairs.duration_days, 1e-12)
-        for state, shape in enumerate(settings.shapes, start=1):
-            share = recovered_share(shape, _SHAPE_GRID, settings)
-            area = np.concatenate([[0], np.cumsum((share[1:] + share[:-1]) / 2 * np.diff(_SHAPE_GRID))])
-            rows = repairs.state == state
-            regained[rows] = repairs.duration_days[rows] * np.interp(progress[rows], _SHAPE_GRID, area)
-    flooded = np.minimum(flood_days, horizon)
-    return flooded + (1 - repairs.residual) * (np.minimum(start_day, horizon) - flooded + working - regained)
-
-
-@lru_cache(maxsize=8)
-def mean_crew_days(settings: RecoverySettings) -> Floats:
-    """By state, from slight."""
-    quantile = (np.arange(_EXPECTATION_SAMPLES) + 0.5) / _EXPECTATION_SAMPLES
-    states = (np.full(_EXPECTATION_SAMPLES, state) for state in range(1, 5))
-    return np.array(
-        [draw_repairs(s, quantile, quantile, quantile, settings).crew_days.mean() for s in states]
-    )
-
-
-def mean_days(flood_days: Floats, settings: RecoverySettings) -> MeanDays:
-    """For bridges that are under water for so many days."""
-    distinct, which = np.unique(flood_days, return_inverse=True)
-    tables = np.array([_mean_days(settings, float(days)) for days in distinct]).reshape(-1, 3, 5, 2)
-    return MeanDays(*tables[which].swapaxes(0, 1))
-
-
-@lru_cache(maxsize=128)
-def _mean_days(settings: RecoverySettings, flood_days: float) -> Floats:
-    """Integrated on a fixed Latin hypercube, so they carry no Monte Carlo noise."""
-    count, horizon = _EXPECTATION_SAMPLES, settings.horizon_days
-    shuffle = np.random.default_rng(0).permutation
-    duration, idle, residual = ((shuffle(count) + 0.5) / count for _ in range(3))
-    flood = np.full(count, flood_days)
-    filled = flood + np.outer([0, 1], washout_days(duration, settings))
-    means = np.empty((3, 5, 2))
-    for state in range(5):
-        closure, lost = flood, np.zeros(count)
-        if state:
-            repairs = draw_repairs(np.full(count, state), duration, idle, residual, settings)
-            start = np.maximum(repairs.idle_days, flood)
-            lost = lost_days(repairs, start, flood, settings)
-            closure = start + repairs.days_to_traffic(settings) if state >= EXTENSIVE else flood
-        closure, lost = np.maximum(closure, filled), np.maximum(lost, np.minimum(filled, horizon))
-        means[:, state] = np.mean([closure, np.minimum(closure, horizon + 1), lost], axis=2)
-    return means
+    rising = least + np.sqrt(quantile * width * (mode - least))
+    falling = greatest - np.sqrt((1 - quantile) * width * (greatest - mode))
+    return np.where(quantile * width < mode - least, rising, falling)

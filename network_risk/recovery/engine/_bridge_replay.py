@@ -10,11 +10,11 @@ from network_risk._core.arrays import Flags, Floats, Ints
 from network_risk._core.workers import Workers
 from network_risk.recovery._settings import RecoverySettings
 from network_risk.recovery.engine import _kernels
-from network_risk.recovery.engine._graph_engine import GraphEngine
 from network_risk.recovery.engine._kernels import LOSSES, Changing, EdgeDays, Reopenings
 from network_risk.recovery.engine._layout import Layout, in_ticks
 from network_risk.recovery.engine._network import RoutingNetwork, travel_times
 from network_risk.recovery.engine._outages import DRY, Outages, edge_days, reopenings
+from network_risk.recovery.engine._road_replay import RoadReplay
 
 _MOST_ENDS, _MOST_CELLS = 256, 36_000_000  # 290 MB; each worker holds up to three such matrices
 _NO_GAIN_SHARE = 0.8  # of the edges still out: above it a smaller matrix is not worth making
@@ -30,7 +30,7 @@ class _Matrix:
     heads: Ints
 
 
-class Engine:
+class BridgeReplay:
     """Takes the at-risk bridges out of a network once, then replays any number of recoveries."""
 
     def __init__(
@@ -44,9 +44,12 @@ class Engine:
         self.network, self._cut_off_below = network, settings.cut_off_below
         carried = network.carried_by(at_risk)[0]
         # In the bridges' order, so that a bridge's edges are put back together and its ends dropped early.
-        edge = carried[np.sort(np.unique(carried, return_index=True)[1])]
+        first = np.sort(np.unique(carried, return_index=True)[1])
+        edge = carried[first]
+        in_graph = network.carried_by(at_risk, network.carried_in_graph)[0][first]
         time = network.edges.time[edge]
-        self._changing = Changing(edge, time, in_ticks(time / settings.partly_open_speed), time)
+        slow_time = time * network.slowing(in_graph, settings.partly_open_speed)
+        self._changing = Changing(edge, time, in_ticks(slow_time), time)
 
         ends, end = np.unique(
             np.append(network.edges.tail[edge], network.edges.head[edge]), return_inverse=True
@@ -54,12 +57,12 @@ class Engine:
         rows, columns = (np.append(zones, ends) for zones in (network.source_nodes, network.target_nodes))
         # Rough nanoseconds for one reopening, from sizes alone, so that budgets repeat on any machine.
         self.work = 500 + 0.03 * len(rows) * len(columns) + len(network.trips.volume)
-        self._method: _Matrix | GraphEngine
+        self._method: _Matrix | RoadReplay
         if len(ends) <= _MOST_ENDS and len(rows) * len(columns) <= _MOST_CELLS:
             times = travel_times(network.without(edge), rows, columns, workers)
             self._method = _Matrix(times, np.arange(len(edge)), *np.split(end, 2))
         else:
-            self._method = GraphEngine(layout, network, at_risk, DRY, settings)
+            self._method = RoadReplay(layout, network, at_risk, DRY, settings)
 
     def replay(
         self, bridges: Ints, open_day: Ints, full_day: Ints, days: int, *, isolation: bool = False
@@ -68,7 +71,7 @@ class Engine:
 
         The day arrays are (realization, bridge): first open at all, and first open at full speed.
         """
-        if isinstance(self._method, GraphEngine):
+        if isinstance(self._method, RoadReplay):
             curves, made_on = self._method.replay(bridges, Outages.of_bridges(open_day, full_day), days)
         else:
             carried = self.network.carried_by(bridges)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from itertools import islice, pairwise
 from typing import NamedTuple
 
@@ -39,7 +40,7 @@ class _Spell(NamedTuple):
     heads: Ints
 
 
-class GraphEngine:
+class RoadReplay:
     """Contracts the dry roads once, then replays recoveries in which bridges and wet links reopen."""
 
     def __init__(
@@ -57,14 +58,10 @@ class GraphEngine:
         self._graph_edge = np.concatenate([on_bridges, np.setdiff1d(wet.edge, on_bridges)])
         self._bridge_edges = len(on_bridges)
         self._edges, self._sources, self._targets, edge = layout.pack(self._graph_edge, contracted=True)
-        by_edge = np.argsort(self._graph_edge)
-        place = by_edge[np.searchsorted(self._graph_edge, wet.edge, sorter=by_edge)]
-        self._link, delay_s = np.full(len(edge), -1), np.zeros(len(edge))
-        self._link[place], delay_s[place] = wet.link, wet.delay_s
         time = self._edges.time[edge]
-        self._changing = Changing(
-            edge, time, in_ticks(time / settings.partly_open_speed), in_ticks(time + delay_s)
-        )
+        slow_time = time * network.slowing(self._graph_edge, settings.partly_open_speed)
+        self._changing = Changing(edge, time, in_ticks(slow_time), time)
+        self._flood(wet)
 
         sources = len(self._sources)
         self._search_work = _SEARCH_WORK_AN_EDGE * sources * len(self._edges.head)
@@ -74,6 +71,21 @@ class GraphEngine:
             self._pass_work = hierarchy_work(self._hierarchy, self._sources, self._targets) + 2 * LANES * len(
                 network.trips.volume
             )
+
+    def _flood(self, wet: WetEdges) -> None:
+        by_edge = np.argsort(self._graph_edge)
+        place = by_edge[np.searchsorted(self._graph_edge, wet.edge, sorter=by_edge)]
+        self._link = np.full(len(self._graph_edge), -1)
+        self._link[place] = wet.link
+        wet_time = self._changing.time.copy()
+        wet_time[place] += wet.delay_s
+        self._changing = self._changing._replace(wet_time=in_ticks(wet_time))
+
+    def for_event(self, wet: WetEdges) -> RoadReplay:
+        """The same network, not contracted again, for an event that wets some of the edges given at first."""
+        other = copy(self)
+        other._flood(wet)
+        return other
 
     @property
     def source_count(self) -> int:

@@ -16,8 +16,17 @@ from network_risk.recovery.region import HOUR_S
 
 
 def trip_metrics(network: RoutingNetwork, before_s: Floats, now_s: Floats) -> dict[str, float]:
-    """The metrics of one state, from the time of each trip that could be made before the event."""
-    trips, made = network.trips.volume, np.isfinite(now_s)
+    """The metrics of `docs/recovery.md` for one day in one state of the network.
+
+    Parameters
+    ----------
+    network
+        It has the trips that could be made before the event.
+    before_s, now_s
+        Each one's time then and now, in seconds. A trip that is now impossible takes forever.
+    """
+    trips = network.trips.volume
+    made = np.isfinite(now_s)
     ratio = np.divide(before_s, now_s, out=np.ones(len(trips)), where=now_s > 0)
     return {
         "connected": float(trips[made].sum() / trips.sum()),
@@ -30,7 +39,23 @@ def trip_metrics(network: RoutingNetwork, before_s: Floats, now_s: Floats) -> di
 
 
 def criticality(network: RoutingNetwork, ids: Sequence[str], workers: Workers) -> pd.DataFrame:
-    """Each linked bridge closed alone, at free-flow speeds, indexed by its row in the bridge table."""
+    """Close each linked bridge alone, at free-flow speeds.
+
+    Parameters
+    ----------
+    network
+        It says which edges each bridge carries.
+    ids
+        Of every row of the bridge table.
+    workers
+        They share the trips' sources.
+
+    Returns
+    -------
+    DataFrame
+        The columns of `criticality.csv`, with `user_hours` and `crossing_trips`, all for one day. It is
+        indexed by the rows of the bridge table.
+    """
     arriving = np.argsort(network.edges.head, kind="stable")
     first_arriving = starts(np.bincount(network.edges.head, minlength=len(network.edges.first) - 1))
     chunks = source_chunks(network.edges, len(network.source_nodes), searches_each=5)

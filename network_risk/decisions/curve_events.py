@@ -1,0 +1,182 @@
+"""A hazard curve as a list of events with annual rates: those of its maps, and those between them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from network_risk._core.arrays import Flags, Floats, Ints
+from network_risk.decisions.hazard_curves import HazardCurve, annual_weights
+from network_risk.decisions.interpolation import LayerCurve, RoadCurves, at_bridges
+from network_risk.fragility.damage import Exposure
+from network_risk.recovery.stage import Damage
+
+# Steps in the natural logarithm of the return period.
+FINE_STEP = 0.125  # a road closes all at once, so its annual risk is known to within half of this: 6%
+COARSE_STEP = 0.33  # for the estimate of what lies below the first map
+SURVEY_STEP = 0.7  # the survey repeats the integral many times, and needs only proportions
+
+
+@dataclass(frozen=True)
+class MappedEvent:
+    """A scenario that has maps of its own: its hazard and its damage."""
+
+    water: pd.DataFrame  # from `sample_hazards`
+    exposure: Exposure
+    damage: Damage
+    road_profile: (
+        Callable[[], pd.DataFrame] | None
+    )  # gives that of `RoadReadings`; None if roads are not assessed
+    assess_roads: Callable[[pd.DataFrame], pd.DataFrame]  # from any wet pieces of road to their links' damage
+
+
+@dataclass(frozen=True)
+class EventSites:
+    """The bridges in one mapped event, or in all the events between two maps: a site for each pair."""
+
+    exposure: Exposure
+    event: Ints  # each site's, by its number in the list of events
+    known_damage: pd.DataFrame | None = None
+
+    @property
+    def rows(self) -> Ints:
+        """Each site's row of the bridge table."""
+        return self.exposure.sites["bridge_row"].to_numpy()
+
+    def damage(self) -> pd.DataFrame:
+        """A row of the table of `assess_damage` for each site."""
+        return self.exposure.damage() if self.known_damage is None else self.known_damage
+
+    def take(self, positions: Ints) -> EventSites:
+        """A copy of the sites at these positions, which may repeat, to be changed before it is assessed."""
+        sites = self.exposure.sites.take(positions).reset_index(drop=True)
+        return EventSites(self.exposure.changed(sites), self.event[positions])
+
+
+@dataclass(frozen=True)
+class CurveEvents:
+    """The events, the most frequent first."""
+
+    curve: HazardCurve
+    maps: Sequence[MappedEvent]  # one for each of the curve's scenarios
+    positions: Floats  # of each event: 0 at the first map, 1 at the second, and so on
+    rates: Floats  # a year; or shares that add up to 1, on a curve with no return periods
+
+    @classmethod
+    def of(cls, curve: HazardCurve, maps: Sequence[MappedEvent], step: float | None) -> CurveEvents:
+        """The `maps` of the `curve`, with events added at most `step` apart, or with none if that is None."""
+        if not curve.return_periods:
+            return cls(curve, maps, np.arange(len(maps), dtype=float), np.full(len(maps), 1 / len(maps)))
+        periods = curve.return_periods
+        positions = []
+        event_periods = []
+        for lower, span in enumerate(np.diff(np.log(periods))):
+            count = int(np.ceil(span / step)) if step else 1
+            shares = np.arange(count) / count
+            positions += list(lower + shares)
+            event_periods += list(periods[lower] * np.exp(shares * span))
+        rates = annual_weights([*event_periods, periods[-1]])
+        return cls(curve, maps, np.array([*positions, len(maps) - 1], dtype=float), rates)
+
+    def more_frequent(self) -> CurveEvents | None:
+        """The hazard carried on from the first two maps down to a return period of one year, if it can be."""
+        log_periods = self._log_periods
+        if len(log_periods) < 2 or log_periods[0] == 0:
+            return None
+        logs = np.linspace(0, log_periods[0], int(np.ceil(log_periods[0] / COARSE_STEP)) + 1)
+        rates = annual_weights(np.exp(logs))
+        rates[-1] -= np.exp(-logs[-1])  # rarer events are the curve's own
+        positions = (logs - log_periods[0]) / (log_periods[1] - log_periods[0])
+        return CurveEvents(self.curve, self.maps, positions, rates)
+
+    def __len__(self) -> int:
+        return len(self.rates)
+
+    @property
+    def _log_periods(self) -> Floats:
+        return np.log(self.curve.return_periods)
+
+    @cached_property
+    def next_map(self) -> Ints:
+        """For each event, the map that is the event itself or else the next rarer one."""
+        return np.maximum(np.ceil(self.positions), 0).astype(np.intp)
+
+    @cached_property
+    def is_mapped(self) -> Flags:
+        return self.positions == self.next_map
+
+    @cached_property
+    def nearness(self) -> Floats:
+        """By (event, map): 1 at the event's own map, or shared between the maps on either side of it."""
+        apart = np.maximum(self.positions, 0)[:, None] - np.arange(len(self.maps))
+        return np.maximum(1 - np.abs(apart), 0)
+
+    @cached_property
+    def known(self) -> Flags:
+        """By (map, row of the bridge table), whether the map covers the bridge."""
+        return np.array([one.water["status"] != "outside_hazard" for one in self.maps])
+
+    @cached_property
+    def flood_days(self) -> Floats:
+        """For each event; NaN where no map beside it gives them."""
+        given = np.array([one.damage.flood_days for one in self.maps])
+        days = given[self.next_map]
+        for event in np.flatnonzero(~self.is_mapped):
+            lower = max(self.next_map[event] - 1, 0)
+            ends = given[lower : lower + 2]
+            low, high = np.where(np.isnan(ends), ends[::-1], ends)
+            days[event] = np.maximum(low + (self.positions[event] - lower) * (high - low), 0)
+        return days
+
+    @cached_property
+    def sites(self) -> list[EventSites]:
+        """The bridges that the events reach. Those between two maps come together, to be assessed at once."""
+        found = []
+        for event in np.flatnonzero(self.is_mapped):
+            one = self.maps[self.next_map[event]]
+            rows = one.exposure.sites["bridge_row"]
+            found.append(EventSites(one.exposure, np.full(len(rows), event), one.damage.bridges.iloc[rows]))
+        if not self.is_mapped.all():
+            layers = at_bridges([one.water for one in self.maps], self._log_periods)
+            for upper in np.unique(self.next_map[~self.is_mapped]):
+                events = np.flatnonzero(~self.is_mapped & (self.next_map == upper))
+                found.append(self._sites_between(max(upper - 1, 0), events, layers))
+        return found
+
+    def _sites_between(self, lower: int, events: Ints, layers: list[LayerCurve]) -> EventSites:
+        low = self.maps[lower].exposure
+        high = self.maps[lower + 1].exposure
+        bridges = pd.concat([high.sites, low.sites]).drop_duplicates("bridge_row")
+        rows = bridges["bridge_row"].to_numpy()
+        positions = self.positions[events]
+        columns = {
+            layer.name: np.concatenate([layer.at(position, rows) for position in positions])
+            for layer in layers
+            if layer.name in bridges
+        }
+        low_log, high_log = self._log_periods[lower : lower + 2]
+        periods = np.exp(low_log + (positions - lower) * (high_log - low_log))
+        sites = bridges.take(np.tile(np.arange(len(rows)), len(events))).reset_index(drop=True)
+        sites = sites.assign(**columns, return_period_years=np.repeat(periods, len(rows)))
+        return EventSites(high.changed(sites), np.repeat(events, len(rows)))
+
+    @property
+    def has_roads(self) -> bool:
+        """Whether damage to roads is assessed."""
+        return self.maps[0].road_profile is not None
+
+    @cached_property
+    def _road_curves(self) -> RoadCurves:
+        return RoadCurves([one.road_profile() for one in self.maps if one.road_profile], self._log_periods)
+
+    def roads(self, event: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
+        """One event's wet or displaced pieces of road, and their links' damage; None if that is not assessed."""
+        nearest = self.maps[self.next_map[event]]
+        if self.is_mapped[event] or not self.has_roads:
+            return nearest.damage.road_pieces, nearest.damage.roads
+        pieces = self._road_curves.pieces(self.positions[event])
+        return pieces, nearest.assess_roads(pieces) if len(pieces) else None
