@@ -29,20 +29,21 @@ def vary_assumptions(study: Study, workers: int | None = None, scheduler: str | 
         variations = list(_variations(study))
         with progress("Assumptions", len(variations) + 1) as advance:
             cases = [_case(analysis, _Variation("baseline", "", {}))]
+            paying = set(cases[0].paying_measures().index)  # the others are not followed further
             advance(1)
             for variation in variations:
                 inputs = analysis.inputs.varied(variation.changes, variation.level_error_m)
                 with silenced():  # they would repeat the baseline's, with other counts
-                    cases.append(_case(Analysis(inputs, analysis.workers, [], []), variation))
+                    cases.append(_case(Analysis(inputs, analysis.workers, [], []), variation, paying))
                 advance(1)
         cases += price_cases(cases[0], study.sensitivity)
         names = analysis.inputs.bridges.set_index("id")["name"]
         return Sensitivity(**vars(tabulate_cases(cases, names, study.survey, about(analysis))))
 
 
-def _case(analysis: Analysis, variation: _Variation) -> Case:
+def _case(analysis: Analysis, variation: _Variation, only: set[tuple[str, str]] | None = None) -> Case:
     curves = curves_over_time(analysis)
-    measures = value_measures(analysis.stage, curves, analysis.counted_risks, analysis.study.retrofit)
+    measures = value_measures(analysis.stage, curves, analysis.counted_risks, analysis.study.retrofit, only)
     value = f"{variation.value:g}" if isinstance(variation.value, float) else str(variation.value)
     return Case.of(variation.assumption, value, analysis.counted_risks, measures, analysis.stage)
 

@@ -52,6 +52,10 @@ class Case:
     def annual_loss(self) -> float:
         return self.repair_cost + self.user_cost
 
+    def paying_measures(self) -> pd.DataFrame:
+        """Those that save at least their cost, indexed by bridge id and measure."""
+        return self.measures.query("benefit >= cost").set_index(["id", "measure"])
+
     def repriced(
         self, assumption: str, value: float, repair: float = 1, time: float = 1, retrofit: float = 1
     ) -> Case:
@@ -131,7 +135,7 @@ def tabulate_cases(
 
 def _retrofit_table(cases: Sequence[Case]) -> pd.DataFrame:
     """The measures that pay at the baseline, and how they fare in the other cases."""
-    retrofits = cases[0].measures.query("benefit >= cost").set_index(["id", "measure"])
+    retrofits = cases[0].paying_measures()
     tried = [case.measures.set_index(["id", "measure"]).reindex(retrofits.index) for case in cases]
     retrofits["least_benefit"] = pd.concat([one["benefit"].fillna(0) for one in tried], axis=1).min(axis=1)
     retrofits["always_pays"] = pd.concat([one["benefit"] >= one["cost"] for one in tried], axis=1).all(axis=1)

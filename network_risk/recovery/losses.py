@@ -61,15 +61,35 @@ def network_losses(
         losses, made_on = road_replay.replay(bridges, outages, region.days)
         return losses, days_cut_off(made_on)
 
-    # Roads reopen long before bridges do. From then on, the much quicker replay of the bridges is enough.
+    losses, cut_off_later = after_the_roads(region, event, outages, isolation=isolation)
+    early_losses, made_on = until_the_roads(region, event, outages)
+    losses[:, :, : early_losses.shape[2]] += early_losses
+    cut_off_early = days_cut_off(made_on)
+    return losses, np.where(cut_off_early <= outages.roads_back[:, None], cut_off_early, cut_off_later)
+
+
+def until_the_roads(region: Region, event: Event, outages: Outages) -> tuple[Floats, Ints]:
+    """The losses before the day on which the last road is back, and the day each trip became possible.
+
+    The parameters are those of `network_losses`. The losses are by (realization, loss, first days).
+    """
+    assert event.road_replay is not None
+    losses, made_on = event.road_replay.until_roads_are_back(event.closures.bridges, outages, region.days)
+    return losses * (np.arange(losses.shape[2]) < outages.roads_back[:, None, None]), made_on
+
+
+def after_the_roads(
+    region: Region, event: Event, outages: Outages, *, isolation: bool = False
+) -> tuple[Floats, Ints]:
+    """As `network_losses`, but with no loss before that day. From then on the quicker replay is enough."""
+    assert region.bridge_replay is not None
     roads_back = outages.roads_back[:, None]
     open_day = outages.open_day * (outages.open_day > roads_back)
     full_day = outages.full_day * (outages.full_day > roads_back)
-    losses, cut_off_later = bridge_replay.replay(
+    bridges = event.closures.bridges
+    losses, days_cut_off = region.bridge_replay.replay(
         bridges, open_day, full_day, region.days, isolation=isolation
     )
-    early_losses, made_on = road_replay.until_roads_are_back(bridges, outages, region.days)
-    early_days = early_losses.shape[2]
-    np.copyto(losses[:, :, :early_days], early_losses, where=(np.arange(early_days) < roads_back)[:, None])
-    cut_off_early = days_cut_off(made_on)
-    return losses, np.where(cut_off_early <= roads_back, cut_off_early, cut_off_later)
+    first_days = losses[:, :, : roads_back.max(initial=0)]
+    first_days *= np.arange(first_days.shape[2]) >= roads_back[:, None]
+    return losses, days_cut_off

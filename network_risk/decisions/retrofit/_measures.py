@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import combinations
 from pathlib import Path
@@ -85,8 +86,16 @@ class Options:
         )
 
 
-def single_measures(bridges: pd.DataFrame, exposed: Ints, settings: RetrofitSettings) -> Options:
-    """Each measure that the `settings` allow, on each of the `exposed` rows of `bridges` that it suits."""
+def single_measures(
+    bridges: pd.DataFrame,
+    exposed: Ints,
+    settings: RetrofitSettings,
+    only: Collection[tuple[str, str]] | None = None,
+) -> Options:
+    """Each measure that the `settings` allow, on each of the `exposed` rows of `bridges` that it suits.
+
+    `only` lists the bridge id and the measure of each one wanted, if not all are.
+    """
     own_prices = _own_prices(settings.prices, bridges["id"])
     ids = bridges["id"].to_numpy()
     rows = []
@@ -99,6 +108,8 @@ def single_measures(bridges: pd.DataFrame, exposed: Ints, settings: RetrofitSett
         share = getattr(settings, f"{measure.replace('-', '_')}_cost_share")
         usual = np.maximum(bridges["replacement_cost"].to_numpy(float) * share, max(settings.least_cost, 1.0))
         for row in exposed[suits.to_numpy()[exposed]]:
+            if only is not None and (ids[row], measure) not in only:
+                continue
             rows.append(row)
             kinds.append(MEASURES.index(measure))
             costs.append(own_prices.get((ids[row], measure), usual[row]))

@@ -11,7 +11,7 @@ import numpy as np
 from network_risk._core.arrays import Floats, Ints, group_sum, ratio
 from network_risk._core.notices import progress
 from network_risk.decisions._settings import RetrofitSettings
-from network_risk.decisions.retrofit._measures import single_measures
+from network_risk.decisions.retrofit._measures import Options
 from network_risk.decisions.retrofit._savings import PRESENT_VALUE, CountedCurve, savings_of
 from network_risk.decisions.retrofit._search import Plan, PlanSearch
 from network_risk.decisions.retrofit._value import PlanValue
@@ -36,8 +36,10 @@ class Planner:
         The hazard curves that count, in each year.
     day_cost
         For each row of the bridge table, its share of the user cost over its days closed.
+    options
+        The single measures that may be bought.
     settings
-        What may be bought.
+        They have the least ratio of benefit to cost, and the effort.
     packages
         Whether a bridge may take several measures together.
     """
@@ -47,6 +49,7 @@ class Planner:
         stage: RecoveryStage,
         curves: Sequence[CountedCurve],
         day_cost: Floats,
+        options: Options,
         settings: RetrofitSettings,
         *,
         packages: bool,
@@ -54,9 +57,6 @@ class Planner:
         self._settings = settings
         self._shared_day_cost = day_cost
         self._alone_day_cost = stage.day_cost_if_closed_alone
-        sites = [one for curve in curves for one in curve.integral.events.sites]
-        self.exposed = np.unique(np.concatenate([one.rows for one in sites]))
-        options = single_measures(stage.bridges, self.exposed, settings)
         savings = savings_of(options, curves, stage)
         self.singles = np.arange(len(options.bridge))
         if packages:

@@ -32,7 +32,7 @@ from network_risk.recovery.stage import RecoveryStage
 from network_risk.recovery.timeline import BridgeRepairs, schedule
 
 # In rough nanoseconds, never in measured time, so that results repeat.
-_SAMPLE_WORK = 4e10  # for changing each bridge in turn
+_SAMPLE_WORK = 3e10  # for changing each bridge in turn
 _REPLAY_WORK = 20_000
 _REPLAY_WORK_A_SIZE = 10  # for each unit of `RecoveryStage.size`
 _CELL_WORK = 100  # for scheduling one bridge in one realization

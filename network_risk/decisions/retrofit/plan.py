@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from network_risk._core.outcomes import RetrofitOutcome
 from network_risk.decisions._settings import RetrofitSettings
 from network_risk.decisions.annual import day_cost
 from network_risk.decisions.integral import AnnualRisk
+from network_risk.decisions.retrofit._measures import single_measures
 from network_risk.decisions.retrofit._planner import Planner
 from network_risk.decisions.retrofit._savings import CountedCurve as CountedCurve
 from network_risk.recovery.stage import RecoveryStage
@@ -23,12 +24,21 @@ def value_measures(
     curves: Sequence[CountedCurve],
     risks: Sequence[AnnualRisk],
     settings: RetrofitSettings,
+    only: Collection[tuple[str, str]] | None = None,
 ) -> pd.DataFrame:
     """The table of `measures.csv`, with `repair_benefit`: the part of each benefit that is repair avoided.
 
-    The parameters are those of `plan_retrofits`.
+    `only` lists the bridge id and the measure of each row wanted, if not all are. The other parameters are
+    those of `plan_retrofits`.
     """
-    return _measures_table(Planner(stage, curves, day_cost(risks, stage), settings, packages=False), stage)
+    options = single_measures(stage.bridges, _exposed(curves), settings, only)
+    planner = Planner(stage, curves, day_cost(risks, stage), options, settings, packages=False)
+    return _measures_table(planner, stage)
+
+
+def _exposed(curves: Sequence[CountedCurve]) -> Ints:
+    """The rows of the bridges that any event reaches."""
+    return np.unique(np.concatenate([sites.rows for one in curves for sites in one.integral.events.sites]))
 
 
 def plan_retrofits(
@@ -53,13 +63,15 @@ def plan_retrofits(
     budget
         In dollars.
     """
-    planner = Planner(stage, curves, day_cost(risks, stage), settings, packages=True)
+    exposed = _exposed(curves)
+    singles = single_measures(stage.bridges, exposed, settings)
+    planner = Planner(stage, curves, day_cost(risks, stage), singles, settings, packages=True)
     measures = _measures_table(planner, stage).drop(columns="repair_benefit")
     plans = planner.best_plans(budget)
     plan = plans[budget]
     options = np.array(sorted(plan), dtype=int)
     chosen = _option_table(planner, stage, options, ["id", "name", "lon", "lat"], planner.within(plan))
-    _warn(planner, stage, settings, measures, chosen)
+    _warn(exposed, stage, settings, measures, chosen)
 
     risk_before = sum(risk.totals.total for risk in risks)
     benefits = dict(zip(plans, planner.value(list(plans.values())), strict=True))
@@ -115,13 +127,13 @@ def _measures_table(planner: Planner, stage: RecoveryStage) -> pd.DataFrame:
 
 
 def _warn(
-    planner: Planner,
+    exposed: Ints,
     stage: RecoveryStage,
     settings: RetrofitSettings,
     measures: pd.DataFrame,
     chosen: pd.DataFrame,
 ) -> None:
-    unpriced = planner.exposed[stage.stand_in_day_cost[planner.exposed] > 0]
+    unpriced = exposed[stage.stand_in_day_cost[exposed] > 0]
     if len(unpriced):
         ids = some(stage.bridges["id"].iloc[unpriced])
         warn(f"Benefits leave out the unknown user cost of {ids}. Give their adt and detour_km.")
