@@ -13,7 +13,7 @@ from network_risk.assessment._curves import counted_curves, hazard_curves
 from network_risk.assessment._provenance import shortened
 from network_risk.assessment.inputs import Inputs
 from network_risk.assessment.scenarios import ScenarioDamage, assess_scenario, assess_scenarios
-from network_risk.decisions.curve_events import FINE_STEP, CurveEvents
+from network_risk.decisions.curve_events import CurveEvents, integration_step
 from network_risk.decisions.hazard_curves import HazardCurve
 from network_risk.decisions.integral import AnnualIntegral, AnnualRisk
 from network_risk.recovery import Recovery
@@ -62,13 +62,15 @@ class Analysis:
         return self.stage.recover(damages)
 
     def events(
-        self, curve: HazardCurve, future: Future | None = None, step: float = FINE_STEP
+        self, curve: HazardCurve, future: Future | None = None, step: float | None = None
     ) -> CurveEvents:
-        """A curve's events, today or in a future."""
+        """A curve's events, today or in a future, at the usual step or another."""
         maps = [self.damages[number] for number in curve.scenarios]
         if future is not None:
             maps = [assess_scenario(self.inputs, one.scenario, future) for one in maps]
-        return CurveEvents.of(curve, maps, step if self.study.costs.integration == "interpolated" else None)
+        if self.study.costs.integration == "trapezoid":
+            return CurveEvents.of(curve, maps, None)
+        return CurveEvents.of(curve, maps, step or integration_step(self.stage.size))
 
     def integral_over(self, events: CurveEvents, *, today: bool) -> AnnualIntegral:
         scenarios = [self.recoveries[number]._losses for number in events.curve.scenarios]

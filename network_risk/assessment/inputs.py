@@ -17,6 +17,7 @@ from network_risk._core.workers import Workers
 from network_risk.errors import InputError
 from network_risk.fragility.catalog import load_models
 from network_risk.fragility.model import DamageModel
+from network_risk.fragility.roads import RoadDamage
 from network_risk.fragility.sites import PreparedBridges
 from network_risk.hazards import sample_terrain
 from network_risk.hazards.at_bridges import BridgeReadings, read_layers
@@ -170,6 +171,13 @@ class Inputs:
     @cached_property
     def models(self) -> dict[Hazard, DamageModel]:
         return load_models(self.study.fragility)
+
+    @cached_property
+    def road_damage(self) -> RoadDamage | None:
+        """None if damage to roads is not assessed."""
+        if self.study.roads is None or self.roads is None or self.roads.road_links is None:
+            return None
+        return RoadDamage(self.roads.road_links, self.study.roads.damage, self.study.fragility)
 
     def recovery_stage(self, workers: Workers) -> RecoveryStage:
         study = self.study

@@ -6,13 +6,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from network_risk.assessment.inputs import Inputs
 from network_risk.decisions.curve_events import MappedEvent
 from network_risk.errors import InputError
 from network_risk.fragility.damage import expose
-from network_risk.fragility.roads import assess_roads
 from network_risk.hazards.at_bridges import keeping_files
 from network_risk.recovery.stage import Damage
 from network_risk.study import Future, Scenario
@@ -56,20 +54,15 @@ def assess_scenario(inputs: Inputs, scenario: Scenario, future: Future | None = 
     if future is None:
         exposure.warn_of_gaps(scenario.name)
     damage = Damage(bridge_damage, scenario.flood_days if scenario._gives_flood_days else np.nan)
-    if road_water:
-        damage = replace(damage, road_pieces=road_water.pieces, roads=_road_damage(inputs, road_water.pieces))
+    if road_water and inputs.road_damage:
+        damage = replace(damage, road_pieces=road_water.pieces, roads=inputs.road_damage(road_water.pieces))
     return ScenarioDamage(
         water=water,
         exposure=exposure,
         damage=damage,
         road_profile=partial(on_roads.profile, **sea) if on_roads else None,
-        assess_roads=partial(_road_damage, inputs),
+        road_damage=inputs.road_damage,
         scenario=scenario,
         road_km_unknown=road_water.unknown_m / 1000 if road_water else 0.0,
         understood=at_bridges.understood + (road_water.understood if road_water else []),
     )
-
-
-def _road_damage(inputs: Inputs, pieces: pd.DataFrame) -> pd.DataFrame:
-    assert inputs.roads and inputs.study.roads
-    return assess_roads(inputs.roads.road_links, pieces, inputs.study.roads.damage, inputs.study.fragility)

@@ -10,7 +10,7 @@ import numpy as np
 from network_risk._core.arrays import Floats, Ints
 
 _SIZE_AN_EVENT = 500  # a band takes one more event for each so much of `RecoveryStage.size`
-_MOST_EVENTS_A_BAND = 16
+_MOST_EVENTS_A_BAND = 12
 _GOLDEN_SHARE = 0.618  # successive bands start this far round the realizations, so that they differ most
 _ROUNDING = 1e-9
 

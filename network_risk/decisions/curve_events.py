@@ -13,12 +13,21 @@ from network_risk._core.arrays import Flags, Floats, Ints
 from network_risk.decisions.hazard_curves import HazardCurve, annual_weights
 from network_risk.decisions.interpolation import LayerCurve, RoadCurves, at_bridges
 from network_risk.fragility.damage import Exposure
+from network_risk.fragility.roads import RoadDamage
 from network_risk.recovery.stage import Damage
 
-# Steps in the natural logarithm of the return period.
-FINE_STEP = 0.125  # a road closes all at once, so its annual risk is known to within half of this: 6%
-COARSE_STEP = 0.33  # for the estimate of what lies below the first map
+# Steps in the natural logarithm of the return period. A road closes all at once, so the annual chance of
+# that is known to within half a step. A large network has many roads, whose errors offset each other.
+_SMALL_NETWORK_STEP = 0.125
+_LARGE_NETWORK_STEP = 0.18
+_LARGE_SIZE = 10_000  # of `RecoveryStage.size`
+_MORE_FREQUENT_STEP = 0.33
 SURVEY_STEP = 0.7  # the survey repeats the integral many times, and needs only proportions
+
+
+def integration_step(size: int) -> float:
+    """The step between the events of annual risk, for a `RecoveryStage` of this `size`."""
+    return _LARGE_NETWORK_STEP if size >= _LARGE_SIZE else _SMALL_NETWORK_STEP
 
 
 @dataclass(frozen=True)
@@ -28,10 +37,9 @@ class MappedEvent:
     water: pd.DataFrame  # from `sample_hazards`
     exposure: Exposure
     damage: Damage
-    road_profile: (
-        Callable[[], pd.DataFrame] | None
-    )  # gives that of `RoadReadings`; None if roads are not assessed
-    assess_roads: Callable[[pd.DataFrame], pd.DataFrame]  # from any wet pieces of road to their links' damage
+    # These two are None if damage to roads is not assessed.
+    road_profile: Callable[[], pd.DataFrame] | None  # gives the table of `RoadReadings.profile`
+    road_damage: RoadDamage | None
 
 
 @dataclass(frozen=True)
@@ -87,7 +95,7 @@ class CurveEvents:
         log_periods = self._log_periods
         if len(log_periods) < 2 or log_periods[0] == 0:
             return None
-        logs = np.linspace(0, log_periods[0], int(np.ceil(log_periods[0] / COARSE_STEP)) + 1)
+        logs = np.linspace(0, log_periods[0], int(np.ceil(log_periods[0] / _MORE_FREQUENT_STEP)) + 1)
         rates = annual_weights(np.exp(logs))
         rates[-1] -= np.exp(-logs[-1])  # rarer events are the curve's own
         positions = (logs - log_periods[0]) / (log_periods[1] - log_periods[0])
@@ -176,7 +184,7 @@ class CurveEvents:
     def roads(self, event: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
         """One event's wet or displaced pieces of road, and their links' damage; None if that is not assessed."""
         nearest = self.maps[self.next_map[event]]
-        if self.is_mapped[event] or not self.has_roads:
+        if self.is_mapped[event] or nearest.road_damage is None:
             return nearest.damage.road_pieces, nearest.damage.roads
         pieces = self._road_curves.pieces(self.positions[event])
-        return pieces, nearest.assess_roads(pieces) if len(pieces) else None
+        return pieces, nearest.road_damage(pieces) if len(pieces) else None

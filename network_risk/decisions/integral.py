@@ -20,8 +20,9 @@ from network_risk._core.notices import silenced
 from network_risk.decisions._sharing import Sample, bands_of, share_realizations, standard_error_of_sum
 from network_risk.decisions.curve_events import CurveEvents, EventSites
 from network_risk.recovery.closures import Closures
-from network_risk.recovery.means import bridge_means
+from network_risk.recovery.means import BridgeMeans
 from network_risk.recovery.policies import kept_order
+from network_risk.recovery.repair.model import Days
 from network_risk.recovery.shares import LossSums, UserCosts, user_costs
 from network_risk.recovery.simulation import Detail, Job, Simulation, simulate
 from network_risk.recovery.stage import RecoveryStage
@@ -109,9 +110,10 @@ class AnnualIntegral:
         count
             How many sums there are.
         """
-        means = bridge_means(closures, self._stage.sampler.models)
-        congestion_cost = means.costed_days * self._congestion_day_cost[event, closures.bridges]
-        losses = (means.repair_cost, means.p_closed, means.costed_days, congestion_cost)
+        means = BridgeMeans(closures, self._stage.sampler.models)
+        days = means.days(Days.COSTED)
+        congestion_cost = days * self._congestion_day_cost[event, closures.bridges]
+        losses = (means.repair_cost, means.p_closed, days, congestion_cost)
         return MeanLosses(*(group_sum(self.events.rates[event] * loss, column, count) for loss in losses))
 
     @cached_property

@@ -13,8 +13,8 @@ from network_risk._core.notices import some, warn
 from network_risk._core.settings import suggest
 from network_risk.errors import InputError
 from network_risk.fragility.catalog import NONE, FragilitySettings
-from network_risk.fragility.damage import STATE_COLUMNS, state_probabilities
-from network_risk.fragility.model import DAMAGE_STATES, shaken_then_flooded, worse_of_both
+from network_risk.fragility.damage import state_probabilities
+from network_risk.fragility.model import DAMAGE_STATES, worse_of_both
 from network_risk.fragility.models import road_curves
 from network_risk.fragility.models._user_road_curves import RoadCurves
 from network_risk.fragility.models.road_curves import RoadDamageSettings
@@ -50,80 +50,118 @@ _LAYERS = [
 _USUAL_LANES = 2.0
 
 
-def assess_roads(
-    road_links: pd.DataFrame, pieces: pd.DataFrame, model: str | Path, settings: FragilitySettings
-) -> pd.DataFrame:
-    """The damage that one scenario does to each road link that it reaches.
+class RoadDamage:
+    """A study's model of damage to roads, made ready once for any number of events.
 
-    A link closes as its worst piece does. The links of one `stretch` are to be sampled with one random
-    number, so that how finely a road was cut changes neither its closure, its cost nor its repair.
+    A link closes as its worst piece does. The links of one stretch are to be sampled with one random number,
+    so that how finely a road was cut changes neither its closure, its cost nor its repair.
 
     Parameters
     ----------
     road_links
         The table of `road_links`: `road_class`, `lanes` and `stretch_key` are used.
-    pieces
-        The wet or displaced pieces: `link` (a row of `road_links`), `length_m`, and the layers in SI, with
-        depths above the road's surface.
     model
         `[roads] damage`: a model's name, `none`, or the path of the user's curves.
     settings
         Its `roads` has the constants. `earthquake = "none"` leaves out ground failure.
-
-    Returns
-    -------
-    DataFrame
-        A row for each link that has pieces, in the order of `road_links`:
-
-        - `link`
-        - `p_slight` to `p_complete`, the chance of being in that state, and `p_damage_closed`
-        - `expected_repair_cost`, in dollars
-        - `repair_days`: the mean time to reopen its stretch once work starts, given that it is closed
-        - `repair_crew_days`: the work on its whole stretch, given that it is closed
     """
-    rows, link = np.unique(pieces["link"].to_numpy(np.intp), return_inverse=True)
-    stretch, stretch_keys = pd.factorize(road_links["stretch_key"].take(rows))
-    lanes = road_links["lanes"].to_numpy(float)[rows]
-    length_m = pieces["length_m"].to_numpy(float)
-    unknown = np.full(len(pieces), np.nan)
-    pieces = pd.DataFrame(
-        {
-            **{name: pieces[name].to_numpy(float) if name in pieces else unknown for name in _LAYERS},
-            "class_rank": road_curves.class_rank(road_links["road_class"].take(rows))[link],
-            "lanes": np.where(lanes > 0, lanes, _USUAL_LANES)[link],
+
+    def __init__(self, road_links: pd.DataFrame, model: str | Path, settings: FragilitySettings) -> None:
+        self._model = model
+        self._settings = settings
+        self._curves, self._own_curves = _curves(model)
+        self._stretch = pd.factorize(road_links["stretch_key"])[0]
+        self._class_rank = road_curves.class_rank(road_links["road_class"])
+        lanes = road_links["lanes"].to_numpy(float)
+        self._lanes = np.where(lanes > 0, lanes, _USUAL_LANES)
+
+    def __call__(self, pieces: pd.DataFrame) -> pd.DataFrame:
+        """The damage that one event does to each road link that it reaches.
+
+        Parameters
+        ----------
+        pieces
+            The wet or displaced pieces: `link` (a row of `road_links`), `length_m`, and the layers in SI,
+            with depths above the road's surface.
+
+        Returns
+        -------
+        DataFrame
+            A row for each link that has pieces, in the order of `road_links`:
+
+            - `link`
+            - `p_damage_closed`, the chance that damage cuts it
+            - `expected_repair_cost`, in dollars
+            - `repair_days`: the mean time to reopen its stretch once work starts, given that it is closed
+            - `repair_crew_days`: the work on its whole stretch, given that it is closed
+        """
+        rows, link = np.unique(pieces["link"].to_numpy(np.intp), return_inverse=True)
+        stretches, stretch = np.unique(self._stretch[rows], return_inverse=True)
+        length_m = pieces["length_m"].to_numpy(float)
+        water, ground = self.exceedances(pieces)
+        shaken = state_probabilities(ground)
+        flooded = state_probabilities(water)
+
+        def mean(by_both_states: Floats) -> Floats:
+            return np.einsum("ij,ij->i", shaken @ by_both_states, flooded)
+
+        constants = self._settings.roads
+        closing = _after_both(constants.closure_chance, constants.closure_chance)
+        ratios = _after_both(constants.earthquake_cost_ratio, constants.cost_ratio)
+        days = _after_both(constants.earthquake_repair_days, constants.repair_days)
+        value_per_m = road_curves.value_per_m(self._class_rank[rows], self._lanes[rows], constants)
+        cost = mean(ratios) * value_per_m[link] * length_m
+        closure_days = mean(closing * days)
+
+        p_closed = np.minimum(group_max(mean(closing), link, len(rows)), 1.0)
+        p_stretch_closed = group_max(p_closed, stretch, len(stretches))
+        stretch_days = group_max(closure_days, stretch[link], len(stretches))
+        work_days = group_sum(
+            closure_days * length_m / constants.crew_length_m, stretch[link], len(stretches)
+        )
+        return pd.DataFrame(
+            {
+                "link": rows,
+                "p_damage_closed": p_closed,
+                "expected_repair_cost": group_sum(cost, link, len(rows)),
+                "repair_days": ratio(stretch_days, p_stretch_closed)[stretch],
+                "repair_crew_days": ratio(work_days, p_stretch_closed)[stretch],
+            }
+        )
+
+    def exceedances(self, pieces: pd.DataFrame) -> tuple[Floats, Floats]:
+        """Each piece's chance of reaching each state, as (piece, 4): by water, and by ground failure."""
+        row = pieces["link"].to_numpy(np.intp)
+        layers = {
+            name: pieces[name].to_numpy(float) if name in pieces else np.full(len(row), np.nan)
+            for name in _LAYERS
         }
-    )
-
-    water, ground = _exceedances(pieces, model, settings)
-    shaken = state_probabilities(ground)
-    flooded = state_probabilities(water)
-
-    def mean(by_both_states: Floats) -> Floats:
-        return np.einsum("ij,ij->i", shaken @ by_both_states, flooded)
-
-    constants = settings.roads
-    closing = _after_both(constants.closure_chance, constants.closure_chance)
-    ratios = _after_both(constants.earthquake_cost_ratio, constants.cost_ratio)
-    days = _after_both(constants.earthquake_repair_days, constants.repair_days)
-    cost = mean(ratios) * road_curves.value_per_m(pieces, constants) * length_m
-    closure_days = mean(closing * days)
-
-    p_closed = np.minimum(group_max(mean(closing), link, len(rows)), 1.0)
-    p_stretch_closed = group_max(p_closed, stretch, len(stretch_keys))
-    stretch_days = group_max(closure_days, stretch[link], len(stretch_keys))
-    work_days = group_sum(closure_days * length_m / constants.crew_length_m, stretch[link], len(stretch_keys))
-    exceedance = shaken_then_flooded(ground, water)
-    worst = np.column_stack([group_max(state, link, len(rows)) for state in exceedance.T])
-    return pd.DataFrame(
-        {
-            "link": rows,
-            **dict(zip(STATE_COLUMNS[1:], state_probabilities(worst)[:, 1:].T, strict=True)),
-            "p_damage_closed": p_closed,
-            "expected_repair_cost": group_sum(cost, link, len(rows)),
-            "repair_days": ratio(stretch_days, p_stretch_closed)[stretch],
-            "repair_crew_days": ratio(work_days, p_stretch_closed)[stretch],
-        }
-    )
+        waves = {"wave_height": wave_height(layers, self._settings)}
+        roads = {"class_rank": self._class_rank[row], "lanes": self._lanes[row]}
+        pieces = pd.DataFrame(layers | waves | roads, copy=False)
+        constants = self._settings.roads
+        water, ground = np.zeros((2, len(pieces), len(DAMAGE_STATES)))
+        for hazard, curve in self._curves.items():
+            by_default = layers[f"{hazard}_depth"] > 0
+            if not by_default.any():
+                continue
+            reaches = curve(pieces, constants)
+            if self._own_curves is not None:
+                share = self._own_curves.loss(hazard, pieces)
+                given = ~np.isnan(share)
+                reaches[given] = road_curves.states_of_loss(share[given], constants)
+                if not given.all():
+                    classes = some(np.unique(np.take(road_curves.ROAD_CLASSES, roads["class_rank"][~given])))
+                    name = Path(self._model).name
+                    warn(f"{name} has no {hazard} curve for {classes} roads, so the default is used.")
+                by_default &= ~given
+            for layer, assumed in _STAND_INS.get(curve, {}).items():
+                if np.isnan(layers[layer][by_default]).any():
+                    warn(f"Where {layer} is unknown on a flooded road, {assumed}.")
+            water += (1 - water) * reaches
+        if self._curves and self._settings.earthquake != NONE and (layers["ground_displacement"] > 0).any():
+            ground = road_curves.ground_failure(pieces)
+        return water, ground
 
 
 def _curves(model: str | Path) -> tuple[dict[str, _Curve], RoadCurves | None]:
@@ -133,37 +171,6 @@ def _curves(model: str | Path) -> tuple[dict[str, _Curve], RoadCurves | None]:
         cause = f"{model!r} is not a model of damage to roads"
         raise InputError(cause, place="roads.damage", fix=suggest(name, list(_NAMED)))
     return {} if name == NONE else _DEFAULTS | _NAMED[name], None
-
-
-def _exceedances(
-    pieces: pd.DataFrame, model: str | Path, settings: FragilitySettings
-) -> tuple[Floats, Floats]:
-    """Each piece's exceedance by water, and by ground failure."""
-    curves, own = _curves(model)
-    water, ground = np.zeros((2, len(pieces), len(DAMAGE_STATES)))
-    unknown = {name: pieces[name].isna().to_numpy() for name in _LAYERS}
-    pieces = pieces.assign(wave_height=wave_height(pieces, settings))
-    for hazard, curve in curves.items():
-        if not (pieces[f"{hazard}_depth"] > 0).any():
-            continue
-        reaches, by_default = curve(pieces, settings.roads), pieces[f"{hazard}_depth"].to_numpy() > 0
-        if own is not None:
-            share = own.loss(hazard, pieces)
-            given = ~np.isnan(share)
-            reaches[given] = road_curves.states_of_loss(share[given], settings.roads)
-            if not given.all():
-                classes = some(
-                    sorted(road_curves.ROAD_CLASSES[rank] for rank in pieces["class_rank"][~given].unique())
-                )
-                warn(f"{Path(model).name} has no {hazard} curve for {classes} roads, so the default is used.")
-            by_default &= ~given
-        for layer, assumed in _STAND_INS.get(curve, {}).items():
-            if unknown[layer][by_default].any():
-                warn(f"Where {layer} is unknown on a flooded road, {assumed}.")
-        water += (1 - water) * reaches
-    if curves and settings.earthquake != NONE and (pieces["ground_displacement"] > 0).any():
-        ground = road_curves.ground_failure(pieces)
-    return water, ground
 
 
 def _after_both(by_ground: Sequence[float], by_water: Sequence[float]) -> Floats:

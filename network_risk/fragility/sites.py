@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -122,10 +123,10 @@ def _decides(layer: str) -> bool:
     return QUANTITIES[layer].decides and not QUANTITIES[layer].is_elevation
 
 
-def wave_height(sites: pd.DataFrame, settings: FragilitySettings) -> Floats:
+def wave_height(sites: pd.DataFrame | Mapping[str, Floats], settings: FragilitySettings) -> Floats:
     """The significant height in metres: as given, or else limited by the surge's depth."""
-    given_m = sites["wave_height"].to_numpy(float)
-    limited_m = settings.default_wave_to_depth * sites["surge_depth"].to_numpy(float)
+    given_m = np.asarray(sites["wave_height"], float)
+    limited_m = settings.default_wave_to_depth * np.asarray(sites["surge_depth"], float)
     return np.where(np.isnan(given_m), np.minimum(limited_m, settings.default_wave_cap_m), given_m)
 
 

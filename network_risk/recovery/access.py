@@ -114,5 +114,6 @@ def access_losses(replay: RoadReplay, bridges: Ints, outages: Outages, days: int
     ndarray
         Sums over the realizations, by (facility, loss, day).
     """
+    outages = outages[outages.full_day.any(axis=1) | (outages.roads_back > 0)]  # the others lose nothing
     facilities = np.arange(replay.source_count)[:, None]
     return np.array([replay.search(bridges, outages, days, one)[0].sum(axis=0) for one in facilities])

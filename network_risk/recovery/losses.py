@@ -61,11 +61,15 @@ def network_losses(
         losses, made_on = road_replay.replay(bridges, outages, region.days)
         return losses, days_cut_off(made_on)
 
-    losses, cut_off_later = after_the_roads(region, event, outages, isolation=isolation)
-    early_losses, made_on = until_the_roads(region, event, outages)
-    losses[:, :, : early_losses.shape[2]] += early_losses
-    cut_off_early = days_cut_off(made_on)
-    return losses, np.where(cut_off_early <= outages.roads_back[:, None], cut_off_early, cut_off_later)
+    losses, cut_off = after_the_roads(region, event, outages, isolation=isolation)
+    wet = np.flatnonzero(outages.roads_back)
+    if len(wet):
+        outages = outages[wet]
+        early_losses, made_on = until_the_roads(region, event, outages)
+        losses[wet, :, : early_losses.shape[2]] += early_losses
+        cut_off_early = days_cut_off(made_on)
+        cut_off[wet] = np.where(cut_off_early <= outages.roads_back[:, None], cut_off_early, cut_off[wet])
+    return losses, cut_off
 
 
 def until_the_roads(region: Region, event: Event, outages: Outages) -> tuple[Floats, Ints]:

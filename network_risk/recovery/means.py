@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -12,22 +14,81 @@ from network_risk.fragility.damage import state_probabilities
 from network_risk.fragility.model import shaken_then_flooded, worse_of_both
 from network_risk.recovery.closures import COMPLETE, EXTENSIVE, Closures
 from network_risk.recovery.repair.choice import RepairModels
-from network_risk.recovery.repair.cost import StructureCosts
-from network_risk.recovery.repair.model import MeanDays
+from network_risk.recovery.repair.cost import StructureCost, StructureCosts
+from network_risk.recovery.repair.model import Days
 from network_risk.recovery.sampling import States
 
 
-@dataclass(frozen=True)
 class BridgeMeans:
-    """For each bridge of a table of closures, its structure and its approaches together."""
+    """For each bridge of the `closures`, its structure and approaches together, under the repair `models`.
 
-    p_closed: Floats
-    repair_cost: Floats  # dollars
-    temporary_cost: Floats  # the part of it that is temporary works
-    closure_days: Floats
-    costed_days: Floats  # those of the closure that fall within the horizon
-    lost_days: Floats  # of its function, within the horizon
-    crew_days_if_broken: Floats  # for which it holds a crew, if the structure is what closes it
+    Each is an average over the states that water and shaking leave and over washout, which are independent.
+    """
+
+    def __init__(self, closures: Closures, models: RepairModels) -> None:
+        self._structures = closures.structures
+        self._approaches = closures.approaches
+        self._models = models
+        self._p_washout = closures.approaches.chance_of(COMPLETE)
+
+    def _outcomes(self) -> Iterator[tuple[States, Floats]]:
+        """Each pair of states that can happen, and its chance at each bridge."""
+        by_water = state_probabilities(self._structures.by_water)
+        by_shaking = state_probabilities(self._structures.by_shaking)
+        possible = (np.flatnonzero(chances.any(axis=0)) for chances in (by_water, by_shaking))
+        for water, shaking in product(*possible):
+            yield States(np.array(water), np.array(shaking)), by_water[:, water] * by_shaking[:, shaking]
+
+    def _over_washout(self, values: Floats) -> Floats:
+        """From values by (bridge, whether it washes out)."""
+        return (1 - self._p_washout) * values[:, 0] + self._p_washout * values[:, 1]
+
+    @cached_property
+    def _p_broken(self) -> Floats:
+        return shaken_then_flooded(self._structures.by_shaking, self._structures.by_water)[:, EXTENSIVE - 1]
+
+    @property
+    def p_closed(self) -> Floats:
+        return _p_closed(self._structures, self._p_broken + (1 - self._p_broken) * self._p_washout)
+
+    @cached_property
+    def _costs(self) -> list[tuple[StructureCost, Floats]]:
+        costs = StructureCosts(self._structures, self._models)
+        return [(costs(*states), chance) for states, chance in self._outcomes()]
+
+    @property
+    def repair_cost(self) -> Floats:
+        """In dollars. It never passes the cost of replacement."""
+        fill_ratios = self._models.approach.cost_ratios(self._approaches)
+        mean = np.zeros(len(self._structures))
+        for cost, chance in self._costs:
+            mean += chance * self._over_washout(np.minimum(cost.mean[:, None] + fill_ratios, 1.0))
+        return np.minimum(mean, 1.0) * self._structures.value
+
+    @property
+    def temporary_cost(self) -> Floats:
+        """The dollars that temporary works cost."""
+        return sum(chance * cost.temporary for cost, chance in self._costs) * self._structures.value
+
+    def days(self, counted: Days, *, least_state: int = 0) -> Floats:
+        """The mean of the `counted` days, taking as 0 those of outcomes milder than `least_state`."""
+        after_water = self._models.water.mean_days(self._structures, counted)
+        after_shaking = after_water  # which is the same where there is no damage
+        if self._structures.by_shaking.any():
+            after_shaking = self._models.shaking.mean_days(self._structures, counted)
+        mean = np.zeros(len(self._structures))
+        for states, chance in self._outcomes():
+            if states.combined >= least_state:
+                longer = worse_of_both(
+                    lambda one: after_water[:, one], lambda one: after_shaking[:, one], *states
+                )
+                mean += chance * self._over_washout(longer)
+        return mean
+
+    @property
+    def crew_days_if_broken(self) -> Floats:
+        """The mean days for which it holds a crew, if the structure is what closes it."""
+        return ratio(self.days(Days.CREW, least_state=EXTENSIVE), self._p_broken)
 
 
 @dataclass(frozen=True)
@@ -38,63 +99,17 @@ class RoadMeans:
     repair_cost: Floats  # dollars
     closure_days: Floats
 
-
-def bridge_means(closures: Closures, models: RepairModels) -> BridgeMeans:
-    """Average over the states that water and shaking leave, and over washout, which are all independent."""
-    structures = closures.structures
-    p_washout = closures.approaches.chance_of(COMPLETE)
-    washout_chances = np.column_stack([1 - p_washout, p_washout])
-    fill_ratios = models.approach.cost_ratios(closures.approaches)
-    costs = StructureCosts(structures, models)
-    water_days = np.array(models.water.mean_days(structures))
-    shaking_days = (
-        np.array(models.shaking.mean_days(structures)) if structures.by_shaking.any() else water_days
-    )
-    water_chances = state_probabilities(structures.by_water)
-    shaking_chances = state_probabilities(structures.by_shaking)
-
-    repair_ratio = np.zeros(len(structures))
-    temporary_ratio = np.zeros(len(structures))
-    broken_crew_days = np.zeros(len(structures))
-    mean_days = np.zeros(water_days.shape[:2])
-    possible = [np.flatnonzero(chances.any(axis=0)) for chances in (water_chances, shaking_chances)]
-    for pair in product(*possible):
-        water, shaking = map(np.array, pair)
-        chance = water_chances[:, water] * shaking_chances[:, shaking]
-        cost = costs(water, shaking)
-        with_fill = np.minimum(cost.mean[:, None] + fill_ratios, 1.0)
-        repair_ratio += chance * np.einsum("bw,bw->b", with_fill, washout_chances)
-        temporary_ratio += chance * cost.temporary
-        longer = worse_of_both(
-            lambda state: water_days[:, :, state], lambda state: shaking_days[:, :, state], water, shaking
+    @classmethod
+    def of(cls, closures: Closures, models: RepairModels) -> RoadMeans:
+        """Under the repair `models`. A road that is cut is closed until its stretch drains and is mended."""
+        roads = closures.roads
+        p_cut = roads.chance_of(COMPLETE)
+        days_if_cut = roads.drained_day + models.road.mean_days(roads)
+        return cls(
+            p_closed=_p_closed(roads, p_cut),
+            repair_cost=roads.repair_cost,
+            closure_days=p_cut * days_if_cut + (1 - p_cut) * roads.flood_days,
         )
-        mean_days += chance * np.einsum("qbw,bw->qb", longer, washout_chances)
-        if States(water, shaking).combined >= EXTENSIVE:
-            broken_crew_days += chance * MeanDays(*longer).crew[:, 0]
-
-    days = MeanDays(*mean_days)
-    p_broken = shaken_then_flooded(structures.by_shaking, structures.by_water)[:, EXTENSIVE - 1]
-    return BridgeMeans(
-        p_closed=_p_closed(structures, p_broken + (1 - p_broken) * p_washout),
-        repair_cost=np.minimum(repair_ratio, 1.0) * structures.value,
-        temporary_cost=temporary_ratio * structures.value,
-        closure_days=days.closed,
-        costed_days=days.costed,
-        lost_days=days.lost,
-        crew_days_if_broken=ratio(broken_crew_days, p_broken),
-    )
-
-
-def road_means(closures: Closures, models: RepairModels) -> RoadMeans:
-    """A road that is cut stays closed until its stretch has drained and been mended."""
-    roads = closures.roads
-    p_cut = roads.chance_of(COMPLETE)
-    days_if_cut = roads.drained_day + models.road.mean_days(roads)
-    return RoadMeans(
-        p_closed=_p_closed(roads, p_cut),
-        repair_cost=roads.repair_cost,
-        closure_days=p_cut * days_if_cut + (1 - p_cut) * roads.flood_days,
-    )
 
 
 def _p_closed(closures: Closures, p_cut: Floats) -> Floats:

@@ -14,7 +14,7 @@ from network_risk.recovery.closures import EXTENSIVE, Closures
 from network_risk.recovery.engine._kernels import LOST_EFFICIENCY
 from network_risk.recovery.engine._outages import Outages
 from network_risk.recovery.losses import roads_alone
-from network_risk.recovery.means import bridge_means
+from network_risk.recovery.means import BridgeMeans
 from network_risk.recovery.meter import LossMeter
 from network_risk.recovery.region import Event, Region
 from network_risk.recovery.shapley import shapley_shares
@@ -113,7 +113,7 @@ def standard_error(samples: Floats) -> float:
 
 def _by_benefit(region: Region, event: Event, repairs: BridgeRepairs, by_traffic: Ints) -> Ints:
     """Down the list by benefit over repair days, the benefit being taken with those above already open."""
-    repair_days = bridge_means(event.closures, region.sampler.models).crew_days_if_broken
+    repair_days = BridgeMeans(event.closures, region.sampler.models).crew_days_if_broken
     closed = (repairs.state >= EXTENSIVE).astype(np.int32)
     rounds = int(np.clip(_BENEFIT_WORK / (len(closed) * region.work(event)), _FEWEST_ROUNDS, _MOST_ROUNDS))
     listed = []

@@ -36,7 +36,7 @@ def road_closures(
     pieces
         The wet or displaced pieces of road, as in `RoadWater`.
     damage
-        The table that `assess_roads` makes of them, with a row for each of their links.
+        The table that `RoadDamage` makes of them, with a row for each of their links.
     links
         All the study's links.
     flood_days

@@ -44,7 +44,7 @@ class Damage:
     bridges: pd.DataFrame  # from `assess_damage`, with a row for each bridge in any order
     flood_days: float = np.nan  # NaN if the scenario does not give them
     road_pieces: pd.DataFrame | None = None  # the wet or displaced ones; None if roads are not assessed
-    roads: pd.DataFrame | None = None  # what `assess_roads` makes of those
+    roads: pd.DataFrame | None = None  # what `RoadDamage` makes of those
 
 
 @dataclass

@@ -12,9 +12,10 @@ from network_risk._core.arrays import Array, Flags, Floats, Ints, group_sum, rat
 from network_risk.recovery._settings import marked_days
 from network_risk.recovery.access import Access
 from network_risk.recovery.closures import Closures
-from network_risk.recovery.means import BridgeMeans, bridge_means, road_means
+from network_risk.recovery.means import BridgeMeans, RoadMeans
 from network_risk.recovery.policies import PolicyChoice, standard_error
 from network_risk.recovery.region import Region
+from network_risk.recovery.repair.model import Days
 from network_risk.recovery.road_links import RoadLinks
 from network_risk.recovery.shares import LossSums, UserCosts, known_total, user_costs
 from network_risk.recovery.simulation import Counts, Samples, Simulation
@@ -115,8 +116,8 @@ class Tabulator:
         samples = simulation.samples
         counts = simulation.counts
         assert samples is not None and counts is not None
-        means = bridge_means(closures, region.sampler.models)
-        costed_days = group_sum(means.costed_days, closures.bridges, len(region.ids))
+        means = BridgeMeans(closures, region.sampler.models)
+        costed_days = group_sum(means.days(Days.COSTED), closures.bridges, len(region.ids))
         costs = user_costs(region, simulation.sums, costed_days, congestion_hours)
 
         bridges = self._bridge_table(closures, means, costs, counts, known)
@@ -168,7 +169,8 @@ class Tabulator:
             column[closures.bridges] = values
             return column
 
-        lost_days = means.lost_days + self._mean(counts.days_lost_waiting)
+        closure_days = means.days(Days.CLOSED) + self._mean(counts.queue_days)
+        lost_days = means.days(Days.LOST) + self._mean(counts.days_lost_waiting)
         resilience = for_every_bridge(np.clip(1 - lost_days / self.region.recovery.horizon_days, 0, 1), 1.0)
         return pd.DataFrame(
             {
@@ -178,7 +180,7 @@ class Tabulator:
                 "expected_temporary_cost": for_every_bridge(means.temporary_cost),
                 "expected_user_cost": for_every_bridge(costs.bridges[closures.bridges]),
                 "expected_waiting_cost": for_every_bridge(costs.waiting[closures.bridges]),
-                "expected_closure_days": for_every_bridge(means.closure_days + self._mean(counts.queue_days)),
+                "expected_closure_days": for_every_bridge(closure_days),
                 "expected_wait_days": for_every_bridge(self._mean(counts.wait_days)),
                 "resilience": resilience,
                 "resilience_class": resilience_class(resilience),
@@ -186,7 +188,7 @@ class Tabulator:
         )
 
     def _road_table(self, closures: Closures, costs: UserCosts, counts: Counts) -> pd.DataFrame:
-        means = road_means(closures, self.region.sampler.models)
+        means = RoadMeans.of(closures, self.region.sampler.models)
         return pd.DataFrame(
             {
                 "id": pd.Series(self.links.ids[closures.roads.owner] if self.links else [], dtype=str),

@@ -93,6 +93,8 @@ class Sampler:
         states = draw_states(closures, realizations, self.simulation)
         damaged = (states.water > 0) | (states.shaking > 0)
         sample, row = np.nonzero(damaged)
+        if not len(row):
+            return SampledRepairs(states, damaged, Repairs(*np.zeros((len(Repairs._fields), 0))), np.zeros(0))
 
         def repairs(model: RepairModel, state: Ints) -> Floats:
             return np.array(model.sample(closures, row, realizations[sample], state))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -48,10 +49,13 @@ def write_report(outcome: Outcome, folder: Path) -> None:
         findings=found,
         **_content(run),
     )
-    write_workbook(outcome, found, folder / "results.xlsx")
-    figures = FigureFolder(folder / "figures", summary["name"], synthetic)
-    _write_maps(run, ground, figures, places, pictures)
-    _write_charts(run, figures)
+    # Drawing and compressing pictures leave Python idle, so the workbook is written meanwhile.
+    with ThreadPoolExecutor(1) as beside:
+        workbook = beside.submit(write_workbook, outcome, found, folder / "results.xlsx")
+        figures = FigureFolder(folder / "figures", summary["name"], synthetic)
+        _write_maps(run, ground, figures, places, pictures)
+        _write_charts(run, figures)
+        workbook.result()
 
 
 def _scenario_content(run: RunResults, name: str) -> dict[str, Any]:

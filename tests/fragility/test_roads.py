@@ -4,8 +4,9 @@ import pytest
 
 from network_risk.errors import InputError
 from network_risk.fragility import FragilitySettings
-from network_risk.fragility.roads import assess_roads
-from tests.fragility.sites import exceedance
+from network_risk.fragility.damage import state_probabilities
+from network_risk.fragility.model import shaken_then_flooded
+from network_risk.fragility.roads import RoadDamage
 
 pytestmark = pytest.mark.filterwarnings("ignore:Where .* is unknown on a flooded road")
 
@@ -16,7 +17,16 @@ def assess(model="default", road_class="other", lanes=2, stretch=None, length_m=
     about = {"road_class": road_class, "lanes": lanes, "stretch_key": ids if stretch is None else stretch}
     pieces = pd.DataFrame({"link": ids, "length_m": length_m} | layers)[::-1]
     settings = FragilitySettings(roads=roads or {})
-    return assess_roads(pd.DataFrame({"id": ids} | about), pieces, model, settings)
+    return RoadDamage(pd.DataFrame({"id": ids} | about), model, settings)(pieces)
+
+
+def exceedance(**layers):
+    """Of each piece of minor road."""
+    link = pd.DataFrame({"road_class": ["other"], "lanes": 2, "stretch_key": 0})
+    water, ground = RoadDamage(link, "default", FragilitySettings()).exceedances(
+        pd.DataFrame({"link": 0} | layers)
+    )
+    return shaken_then_flooded(ground, water)
 
 
 def test_seaside_roads_as_pyincore_has_them(real_data):
@@ -28,9 +38,7 @@ def test_seaside_roads_as_pyincore_has_them(real_data):
         "earthquake": {"ground_displacement": ground},
         "combined": tsunami | {"ground_displacement": ground},
     }.items():
-        assert exceedance(assess(**layers)) == pytest.approx(
-            table.filter(like=f"{name}_ge").to_numpy(), abs=1e-6
-        )
+        assert exceedance(**layers) == pytest.approx(table.filter(like=f"{name}_ge").to_numpy(), abs=1e-6)
 
 
 def test_huizinga_as_ra2ce_has_it(real_data):
@@ -67,7 +75,7 @@ def test_van_ginkels_curves_for_slow_and_fast_flow():
 
 def test_the_testbeds_closure_cost_and_time():
     row = assess(tsunami_depth=6.8 * 0.3048 / 1.6, tsunami_velocity=5.0, length_m=250.0).iloc[0]
-    states = row[["p_slight", "p_moderate", "p_extensive", "p_complete"]].to_numpy(float)
+    states = state_probabilities(exceedance(tsunami_depth=[6.8 * 0.3048 / 1.6], tsunami_velocity=5.0))[0, 1:]
     closing = states * [0.02, 0.2, 0.6, 1]
     assert states[2:].sum() == pytest.approx(0.5)
     assert row["p_damage_closed"] == pytest.approx(closing.sum())
@@ -81,12 +89,13 @@ def test_cutting_a_road_finely_changes_nothing():
     cut = assess(stretch="s", tsunami_depth=depths_m)
     link = pd.DataFrame({"id": ["a"], "road_class": "other", "lanes": 2, "stretch_key": "s"})
     pieces = pd.DataFrame({"link": 0, "length_m": 100.0, "tsunami_depth": depths_m})
-    whole = assess_roads(link, pieces, "default", FragilitySettings()).iloc[0]
+    damage = RoadDamage(link, "default", FragilitySettings())
+    whole = damage(pieces).iloc[0]
     assert cut["p_damage_closed"].max() == pytest.approx(whole["p_damage_closed"])
     assert cut["expected_repair_cost"].sum() == pytest.approx(whole["expected_repair_cost"])
     assert cut["repair_days"].to_numpy() == pytest.approx(whole["repair_days"])
     assert cut["repair_crew_days"].to_numpy() == pytest.approx(whole["repair_crew_days"])
-    assert assess_roads(link, pieces[:0], "default", FragilitySettings()).columns.equals(cut.columns)
+    assert damage(pieces[:0]).columns.equals(cut.columns)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,8 @@ from scipy import stats
 
 from network_risk._core.workers import Workers
 from network_risk.recovery import CostSettings, RecoverySettings, SimulationSettings, simulate_recovery
-from network_risk.recovery.means import bridge_means
+from network_risk.recovery.means import BridgeMeans
+from network_risk.recovery.repair.model import Days
 from network_risk.recovery.stage import Damage, RecoveryStage
 from network_risk.recovery.timeline import schedule
 from tests.builders import both_ways, demand_of, doomed, graph_of
@@ -81,17 +82,17 @@ def test_a_bay_is_too_wide_for_a_temporary_bridge():
 
 def means_of(bridges, damage):
     stage = RecoveryStage(bridges, None, RecoverySettings(), SimulationSettings(), CostSettings(), Workers())
-    return bridge_means(stage.closures(Damage(damage)), stage.sampler.models)
+    return BridgeMeans(stage.closures(Damage(damage)), stage.sampler.models)
 
 
 def test_a_worse_loss_never_costs_less_or_reopens_sooner():
     bridges, damage = doomed([1] * 200, length_m=1800.0)
     means = means_of(bridges, damage.assign(extent_complete=np.linspace(0.01, 1, 200), shifted_share=1.0))
-    assert means.closure_days[0] < 100 < 600 < means.closure_days[-1], (
+    assert means.days(Days.CLOSED)[0] < 100 < 600 < means.days(Days.CLOSED)[-1], (
         "it passes the limit of temporary works"
     )
-    assert np.diff(means.closure_days).max() < np.ptp(means.closure_days) / 20
-    assert np.diff(means.costed_days).min() >= 0
+    assert np.diff(means.days(Days.CLOSED)).max() < np.ptp(means.days(Days.CLOSED)) / 20
+    assert np.diff(means.days(Days.COSTED)).min() >= 0
     assert np.diff(means.repair_cost).min() >= 0
 
 
@@ -101,7 +102,7 @@ def test_two_hazards_that_each_destroy_a_bridge_cost_as_the_worse_does(length_m)
     causes = {f"water_reaches_{state}": [1, 0, 1, 1] for state in STATES}
     causes |= {f"shaking_reaches_{state}": [0, 1, 1, 1] for state in STATES}
     means = means_of(bridges, damage.assign(earthquake_share=[0, 1, 0.5, 0.6], **causes))
-    for water, shaking, *both in (means.repair_cost, means.costed_days):
+    for water, shaking, *both in (means.repair_cost, means.days(Days.COSTED)):
         assert water != pytest.approx(shaking)
         assert both == pytest.approx([max(water, shaking)] * 2)
 
@@ -198,9 +199,9 @@ def test_the_means_agree_with_the_samples(settings):
         bridges, None, recovery, SimulationSettings(realizations=count), CostSettings(), Workers()
     )
     closures = stage.closures(Damage(damage, 4))
-    means = bridge_means(closures, stage.sampler.models)
+    means = BridgeMeans(closures, stage.sampler.models)
     timeline = schedule(stage.sampler.bridges(closures, np.arange(count)).together, None, recovery)
-    assert timeline.costed_days.mean(axis=0) == pytest.approx(means.costed_days, rel=0.025)
+    assert timeline.costed_days.mean(axis=0) == pytest.approx(means.days(Days.COSTED), rel=0.025)
     costs = stage.recover([Damage(damage, 4)])[0].realizations["repair_cost"]
     assert costs.mean() == pytest.approx(means.repair_cost.sum(), rel=0.02)
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from network_risk.recovery._criticality import criticality, trip_metrics
 
 from network_risk._core.workers import Workers
 from network_risk.recovery import RecoverySettings
+from network_risk.recovery._criticality import criticality, trip_metrics
 from network_risk.recovery.engine import _bridge_replay, _network, _road_replay
 from network_risk.recovery.engine._bridge_replay import BridgeReplay
 from network_risk.recovery.engine._kernels import EXTRA_SECONDS, LOST_EFFICIENCY, LOST_TRIPS

@@ -8,7 +8,7 @@ from network_risk.recovery import CostSettings, RecoverySettings
 from network_risk.recovery._settings import Shape
 from network_risk.recovery.closures import Closures, Kind
 from network_risk.recovery.repair._published import HazusRepair, RahmanRepair
-from network_risk.recovery.repair.model import Repairs
+from network_risk.recovery.repair.model import Days, Repairs
 from network_risk.recovery.tables import resilience_class
 
 DRY_BRIDGE = Closures.of(Kind.STRUCTURE, np.arange(1))
@@ -47,23 +47,23 @@ def test_rahman_draws_follow_table_5_2():
 
 
 def test_rahman_means_match_their_closed_forms():
-    means = RahmanRepair(RecoverySettings(horizon_days=730), CostSettings()).mean_days(DRY_BRIDGE)
+    model = RahmanRepair(RecoverySettings(horizon_days=730), CostSettings())
     collapse_months = (3.5 + 7.25 + 13) / 3
-    assert means.closed[0, :, 0] / MONTH == pytest.approx(
+    assert model.mean_days(DRY_BRIDGE, Days.CLOSED)[0, :, 0] / MONTH == pytest.approx(
         [0, 0, 0, 1.5 + (2 + 5.17 + 8.33) / 3, 1.5 + collapse_months], rel=1e-4
     )
-    assert 1 - means.lost[0, 4, 0] / 730 == pytest.approx(
+    assert 1 - model.mean_days(DRY_BRIDGE, Days.LOST)[0, 4, 0] / 730 == pytest.approx(
         1 - MONTH * (1.5 + collapse_months * (1 - (1 - np.exp(-10)) / 10)) / 730, abs=1e-4
     )
 
 
 def test_hazus_resilience_is_the_mean_of_its_restoration_curve():
-    means = HazusRepair(RecoverySettings(shortest_repair_days=(0.01, 0.01)), CostSettings()).mean_days(
-        DRY_BRIDGE
-    )
+    model = HazusRepair(RecoverySettings(shortest_repair_days=(0.01, 0.01)), CostSettings())
     for state, (mean, deviation) in enumerate([(0.6, 0.6), (2.5, 2.7), (75, 42), (230, 110)], start=1):
         area = integrate.quad(stats.norm(mean, deviation).cdf, 0, 365, points=[mean, 20])[0]
-        assert 1 - means.lost[0, state, 0] / 365 == pytest.approx(area / 365, abs=2e-4)
+        assert 1 - model.mean_days(DRY_BRIDGE, Days.LOST)[0, state, 0] / 365 == pytest.approx(
+            area / 365, abs=2e-4
+        )
 
 
 def test_resilience_classes_follow_table_5_3():

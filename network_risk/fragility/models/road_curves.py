@@ -93,11 +93,11 @@ class RoadDamageSettings(Settings):
         return given
 
 
-def value_per_m(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
-    """What it costs to build each piece, in dollars a metre, from its `class_rank` and `lanes`."""
+def value_per_m(rank: Ints, lanes: Floats, settings: RoadDamageSettings) -> Floats:
+    """What it costs to build each road, in dollars a metre, from its `class_rank` and its lanes."""
     usual = {name: euros * settings.dollars_per_euro for name, euros in _LANE_EUROS.items()}
     per_lane = np.array(list((usual | settings.cost_per_lane_m).values()))
-    return per_lane[pieces["class_rank"].to_numpy()] * pieces["lanes"].to_numpy(float)
+    return per_lane[rank] * lanes
 
 
 def van_ginkel(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
@@ -125,7 +125,8 @@ def huizinga(pieces: pd.DataFrame, settings: RoadDamageSettings) -> Floats:
     lanes = np.clip(np.rint(pieces["lanes"].to_numpy(float)), 1, _GREATEST_EUROS.shape[1]).astype(int)
     share = np.interp(np.fmax(pieces["surge_depth"].to_numpy(float), 0), *_HUIZINGA)
     dollars = share * _GREATEST_EUROS[pieces["class_rank"].to_numpy(), lanes - 1] * settings.dollars_per_euro
-    return states_of_loss(dollars / value_per_m(pieces, settings), settings)
+    value = value_per_m(pieces["class_rank"].to_numpy(), pieces["lanes"].to_numpy(float), settings)
+    return states_of_loss(dollars / value, settings)
 
 
 def seaside_testbed(pieces: pd.DataFrame, _: RoadDamageSettings) -> Floats:

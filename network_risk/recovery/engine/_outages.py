@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -36,9 +37,11 @@ class Outages:
         return cls(open_day, full_day, open_day[:, :0], open_day[:, :0])
 
     def __getitem__(self, rows: Ints | Flags | slice) -> Outages:
-        return Outages(*(days[rows] for days in vars(self).values()))
+        return Outages(
+            self.open_day[rows], self.full_day[rows], self.road_open_day[rows], self.drained_day[rows]
+        )
 
-    @property
+    @cached_property
     def roads_back(self) -> Ints:
         return np.maximum(self.road_open_day, self.drained_day).max(axis=1, initial=0)
 
@@ -46,15 +49,18 @@ class Outages:
 def edge_days(at_risk: Ints, edges: Ints, owner: Ints, bridge_day: Ints) -> Ints:
     """The day of each edge `at_risk`: the last of its bridges'. `edges` and `owner` are from `carried_by`."""
     delayed = bridge_day.max(axis=0, initial=0)[owner] > 0
-    edges, owner, by_number = edges[delayed], owner[delayed], np.argsort(at_risk)
-    if not np.isin(edges, at_risk).all():
-        raise ValueError("a bridge that closes was not named as at risk")
+    edges = edges[delayed]
+    owner = owner[delayed]
     days = np.zeros((len(bridge_day), len(at_risk)), dtype=np.int32)
     if len(edges):
         by_edge = np.argsort(edges, kind="stable")
-        distinct, first = np.unique(edges[by_edge], return_index=True)
-        position = by_number[np.searchsorted(at_risk, distinct, sorter=by_number)]
-        days[:, position] = np.maximum.reduceat(bridge_day[:, owner[by_edge]], first, axis=1)
+        first = np.flatnonzero(np.diff(edges[by_edge], prepend=-1))
+        distinct = edges[by_edge[first]]
+        by_number = np.argsort(at_risk)
+        place = np.searchsorted(at_risk, distinct, sorter=by_number)
+        if place[-1] == len(at_risk) or (at_risk[by_number[place]] != distinct).any():
+            raise ValueError("a bridge that closes was not named as at risk")
+        days[:, by_number[place]] = np.maximum.reduceat(bridge_day[:, owner[by_edge]], first, axis=1)
     return days
 
 

@@ -11,7 +11,7 @@ from scipy.special import ndtr, ndtri
 from network_risk._core.arrays import Floats, Ints, ratio
 from network_risk.recovery.bridge_closures import ORDINARY_LENGTH_M
 from network_risk.recovery.closures import COMPLETE, EXTENSIVE, Closures
-from network_risk.recovery.repair.model import CostRatios, MeanDays, Repairs, StructureRepair, from_state_0
+from network_risk.recovery.repair.model import CostRatios, Days, Repairs, StructureRepair, from_state_0
 from network_risk.recovery.streams import Purpose, uniforms
 
 _TEMPORARY_LENGTH_M = 100.0  # that the settings' times for temporary works are given for
@@ -61,7 +61,7 @@ class CoastalRepair(StructureRepair):
         temporary_share = self.costs.temporary_cost_ratio * self.settings.temporary_crossings
         return CostRatios.of(ratios, temporary_share)
 
-    def mean_days(self, structures: Closures) -> MeanDays:
+    def mean_days(self, structures: Closures, counted: Days) -> Floats:
         """In closed form. A bridge's times share one score, so the longer of two has the greater median."""
         settings = self.settings
         medians = self._medians(structures)
@@ -86,18 +86,17 @@ class CoastalRepair(StructureRepair):
 
         permanent = medians.permanent_days
         temporary = medians.temporary_days
-        traffic_with_works = self._days_to_traffic(states, temporary, permanent)
-        traffic_without = self._days_to_traffic(states, permanent, permanent)
         horizon = settings.horizon_days
-        kept = settings.partly_open_capacity
-        crew_days = mean(temporary, permanent) - flood_days
-        return MeanDays(
-            closed=mean(traffic_with_works, traffic_without),
-            costed=mean(traffic_with_works, traffic_without, horizon + 1),
-            lost=kept * mean(temporary, permanent, horizon)
-            + (1 - kept) * mean(permanent, permanent, horizon),
-            crew=crew_days[:, :, [0, 0]],  # replacing fill holds none of these crews
-        )
+        if counted == Days.CREW:  # replacing fill holds none of these crews
+            return (mean(temporary, permanent) - flood_days)[:, :, [0, 0]]
+        if counted == Days.LOST:
+            kept = settings.partly_open_capacity
+            return kept * mean(temporary, permanent, horizon) + (1 - kept) * mean(
+                permanent, permanent, horizon
+            )
+        with_works = self._days_to_traffic(states, temporary, permanent)
+        without = self._days_to_traffic(states, permanent, permanent)
+        return mean(with_works, without, horizon + 1 if counted == Days.COSTED else np.inf)
 
     def _partial_mean(self, median: Floats, cap: Floats, low: Floats | float, high: Floats | float) -> Floats:
         """The mean of a lognormal time, cut off at `cap`, counting only the scores from `low` to `high`."""

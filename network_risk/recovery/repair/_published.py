@@ -12,7 +12,7 @@ from network_risk._core.arrays import Floats, Ints, ratio
 from network_risk.recovery._settings import Shape
 from network_risk.recovery.closures import COMPLETE, EXTENSIVE, Closures
 from network_risk.recovery.repair._earthworks import FillRepair
-from network_risk.recovery.repair.model import CostRatios, MeanDays, Repairs, StructureRepair
+from network_risk.recovery.repair.model import CostRatios, Days, Repairs, StructureRepair
 from network_risk.recovery.streams import Purpose, uniforms
 
 _DAYS_PER_MONTH = 365.25 / 12
@@ -59,17 +59,17 @@ class PublishedRepair(StructureRepair):
         ratios[:, -1] *= np.minimum(_HAZUS_SPANS_LOST / structures.spans, 1)
         return CostRatios.of(ratios)
 
-    def mean_days(self, structures: Closures) -> MeanDays:
+    def mean_days(self, structures: Closures, counted: Days) -> Floats:
         distinct, which = np.unique(structures.flood_days, return_inverse=True)
-        tables = np.zeros((len(MeanDays._fields), len(distinct), COMPLETE + 1, 2))
-        for number, flood_days in enumerate(distinct.tolist()):
+        tables = np.zeros((len(distinct), COMPLETE + 1, 2))
+        for table, flood_days in zip(tables, distinct.tolist(), strict=True):
             if flood_days not in self._means_by_flood_days:
                 self._means_by_flood_days[flood_days] = self._means_after(flood_days)
-            tables[:, number] = self._means_by_flood_days[flood_days]
-        return MeanDays(*tables[:, which])
+            table[:] = self._means_by_flood_days[flood_days][counted]
+        return tables[which]
 
     def _means_after(self, flood_days: float) -> Floats:
-        """`MeanDays` for one structure. They are taken on a fixed Latin hypercube, so they carry no noise."""
+        """By (`Days`, state, washout). They are taken on a fixed Latin hypercube, so they carry no noise."""
         count = _INTEGRATION_POINTS
         horizon = self.settings.horizon_days
         shuffle = np.random.default_rng(0).permutation
@@ -77,14 +77,16 @@ class PublishedRepair(StructureRepair):
         flood = np.full(count, flood_days)
         fill_days = FillRepair(self.settings, self.costs).days(quantiles[0])
         approach_day = flood + np.outer([0, 1], fill_days)
-        means = np.empty((len(MeanDays._fields), COMPLETE + 1, 2))
+        means = np.empty((len(Days), COMPLETE + 1, 2))
         for state in range(COMPLETE + 1):
             repairs = self.at_quantiles(np.full(count, state), *quantiles)
             start = np.maximum(repairs.idle_days, flood)
             closed = np.maximum((state >= EXTENSIVE) * (start + repairs.days_to_traffic), approach_day)
             lost = np.maximum(self.lost_days(repairs, start, flood), np.minimum(approach_day, horizon))
-            crew = np.broadcast_to(repairs.crew_days, closed.shape)
-            means[:, state] = np.mean(MeanDays(closed, np.minimum(closed, horizon + 1), lost, crew), axis=2)
+            means[Days.CLOSED, state] = closed.mean(axis=1)
+            means[Days.COSTED, state] = np.minimum(closed, horizon + 1).mean(axis=1)
+            means[Days.LOST, state] = lost.mean(axis=1)
+            means[Days.CREW, state] = repairs.crew_days.mean()
         return means
 
 

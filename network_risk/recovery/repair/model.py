@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -24,16 +25,13 @@ class Repairs(NamedTuple):
     lost_share: Floats  # of its function meanwhile
 
 
-class MeanDays(NamedTuple):
-    """Means when a crew is always free, by (structure, state from 0 to 4, whether it also washes out).
+class Days(IntEnum):
+    """Which of a bridge's days are counted."""
 
-    An approach's time has the same quantile as its structure's, so the two are averaged together.
-    """
-
-    closed: Floats
-    costed: Floats  # those of the closure that fall within the horizon
-    lost: Floats  # of the bridge's function, within the horizon
-    crew: Floats  # for which it holds a crew
+    CLOSED = 0
+    COSTED = 1  # those of the closure that fall within the horizon
+    LOST = 2  # of its function, within the horizon
+    CREW = 3  # for which it holds a crew
 
 
 class CostRatios(NamedTuple):
@@ -72,8 +70,12 @@ class StructureRepair(RepairModel):
     """A repair model for bridges' structures, whose cost and time depend on the damage state."""
 
     @abstractmethod
-    def mean_days(self, structures: Closures) -> MeanDays:
-        """For each of the structures, with no sampling."""
+    def mean_days(self, structures: Closures, counted: Days) -> Floats:
+        """The mean of the `counted` days when a crew is always free, with no sampling.
+
+        It is by (structure, state from 0 to 4, whether it also washes out). An approach's time has the same
+        quantile as its structure's, so the two are averaged together.
+        """
 
     @abstractmethod
     def cost_ratios(self, structures: Closures) -> CostRatios:
