@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import TypeVar
 
 Result = TypeVar("Result")
-REAL_DATA = Path(os.environ.get("NETWORK_RISK_DATA", Path(__file__).parents[2] / "shared" / "data"))
+ROOT = Path(__file__).parents[1]
+REAL_DATA = Path(os.environ.get("NETWORK_RISK_DATA", ROOT.parent / "shared" / "data"))
 
 
 def best_of(repeats: int, work: Callable[[], Result]) -> tuple[float, Result]:
@@ -20,6 +21,21 @@ def best_of(repeats: int, work: Callable[[], Result]) -> tuple[float, Result]:
         result = work()
         times.append(time.perf_counter() - start)
     return min(times), result
+
+
+def unpack_release(commit: str, folder: Path) -> Path:
+    """Make `folder`, with the project as it was at that commit."""
+    folder.mkdir()
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, check=True, capture_output=True)
+    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+    return folder
+
+
+def timed_module(code: Path, *arguments: object) -> float:
+    """Run a module of the project in the folder `code`, in a fresh process: wall seconds."""
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-m", *map(str, arguments)], cwd=code, check=True, capture_output=True)
+    return time.perf_counter() - start
 
 
 def timed_command(*arguments: object, environment: dict[str, str] | None = None) -> tuple[float, float]:

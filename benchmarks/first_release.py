@@ -1,22 +1,15 @@
 """The first release's demo and a whole state, run by that release and by this one with the new parts off."""
 
 import re
-import subprocess
 import sys
 import tempfile
-import time
 import tomllib
 from pathlib import Path
 
+from benchmarks._common import ROOT, timed_module, unpack_release
 from benchmarks.state import write_state
 
-ROOT, RELEASE = Path(__file__).parents[1], "65e8118"
-
-
-def timed(code: Path, *arguments: object) -> float:
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", *map(str, arguments)], cwd=code, check=True, capture_output=True)
-    return time.perf_counter() - start
+RELEASE = "65e8118"
 
 
 def with_earlier_models(study: Path) -> Path:
@@ -41,7 +34,7 @@ def side_by_side(label: str, release: Path, study: Path, repeats: int) -> None:
         (ROOT, with_earlier_models(study), study.with_name("now")),
     )
     times = [
-        [timed(code, "network_risk", "run", file, "-o", out) for code, file, out in runs]
+        [timed_module(code, "network_risk", "run", file, "-o", out) for code, file, out in runs]
         for _ in range(repeats)
     ]
     then, now = map(min, zip(*times, strict=True))
@@ -50,11 +43,9 @@ def side_by_side(label: str, release: Path, study: Path, repeats: int) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
-        folder, release = Path(name), Path(name) / "release"
-        release.mkdir()
-        archive = subprocess.run(["git", "archive", RELEASE], cwd=ROOT, check=True, capture_output=True)
-        subprocess.run(["tar", "-x"], cwd=release, input=archive.stdout, check=True)
-        timed(release, "network_risk", "demo", folder / "demo")
+        folder = Path(name)
+        release = unpack_release(RELEASE, folder / "release")
+        timed_module(release, "network_risk", "demo", folder / "demo")
         side_by_side("demo", release, folder / "demo" / "study.toml", 3)
         if "--demo" not in sys.argv:
             (folder / "state").mkdir()

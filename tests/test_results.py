@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -15,7 +16,7 @@ from network_risk import InputError
 from network_risk._io import folders as _folders
 from network_risk._io.folders import replacing
 from network_risk.results.files import TABLES, read_result_table
-from tests.builders import cli, small_study
+from tests.builders import cli, small_study, write_raster
 
 HOSTILE = ("</script><img src=x onerror=alert(1)>", "=1+1", "NA")
 
@@ -157,3 +158,22 @@ def test_a_spoilt_folder_is_refused(written, tmp_path, name, spoil, said):
 def test_a_county_code_keeps_its_zeros_when_read_back(tmp_path):
     (tmp_path / "inventory.csv").write_text("id,county,material\n001,007,\n")
     assert read_result_table(tmp_path, "inventory").iloc[0].tolist() == ["001", "007", ""]
+
+
+def test_the_backdrop_is_stored_apart_from_the_report(tmp_path):
+    write_raster(tmp_path / "surge.tif", np.linspace(2, 4, 100).reshape(10, 10))
+    path = small_study(tmp_path, 'surge_depth = "surge.tif"', "[simulation]\nrealizations = 5")
+    results = network_risk.assess(path)
+    results.write(tmp_path / "out")
+    page = (tmp_path / "out" / "report.html").rename(tmp_path / "report.html")
+
+    drawn, read = results._backdrop, network_risk.read_results(tmp_path / "out")._backdrop
+    assert read.roads.geometry.tolist() == drawn.roads.geometry.tolist()
+    assert read.hazards["storm"].bounds == drawn.hazards["storm"].bounds
+    np.testing.assert_allclose(read.hazards["storm"].values, drawn.hazards["storm"].values, rtol=1e-3)
+    assert read.detours.to_dict("list") == drawn.detours.to_dict("list")
+
+    # It is only scenery. Without it the results still open, with the roads that the page holds.
+    page.rename(tmp_path / "out" / "report.html")
+    (tmp_path / "out" / "backdrop.npz").write_bytes(b"PK\x03\x04 cut short")
+    assert len(network_risk.read_results(tmp_path / "out")._backdrop.roads) == 3

@@ -74,9 +74,10 @@ class Exposure:
         rows = self.sites["bridge_row"].to_numpy()
         assessed = self._damage(explained=explained).drop(columns="id").set_axis(rows)
         table = assessed.reindex(np.arange(len(self.status)))
-        dry = (self.status["status"] == "dry").to_numpy()
-        table.loc[dry, _CHANCE_COLUMNS] = 0.0
-        table.loc[dry, "p_none"] = 1.0
+        chances = table[_CHANCE_COLUMNS].to_numpy(copy=True)
+        chances[(self.status["status"] == "dry").to_numpy()] = np.equal(_CHANCE_COLUMNS, "p_none")
+        others = table.drop(columns=_CHANCE_COLUMNS)
+        table = pd.concat([pd.DataFrame(chances, columns=_CHANCE_COLUMNS), others], axis=1)
         table["flooded"] = assessed["flooded"].reindex(table.index, fill_value=False)
         if explained:
             table[REASON_COLUMNS] = table[REASON_COLUMNS].fillna("")

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from network_risk._core.arrays import Flags, Floats, Ints, by_day, ratio
-from network_risk.recovery.engine._kernels import USER_SECONDS
 from network_risk.recovery.engine._outages import Outages
 from network_risk.recovery.region import Event, Region
 from network_risk.recovery.streams import Purpose, shared_key, uniforms
@@ -28,7 +27,7 @@ def shapley_shares(
     baseline: Outages,
     added: Floats,
     realizations: Ints,
-    loss: int = USER_SECONDS,
+    loss: int,
 ) -> ShapleySample:
     """Sample each bridge's Shapley value: what its reopening saves, on average over the orders of reopening.
 
@@ -44,7 +43,7 @@ def shapley_shares(
     baseline
         The same with some bridges reopening sooner, or never closing.
     added
-        The loss under `outages` beyond that under `baseline`: (realization, day).
+        The loss under `outages` beyond that under `baseline`, in the replay's unit: (realization, day).
     realizations
         Their numbers.
     loss

@@ -15,9 +15,9 @@ import numpy as np
 from network_risk._core.arrays import Floats, Ints, ratio
 from network_risk.recovery.engine._kernels import USER_SECONDS
 from network_risk.recovery.engine._outages import Outages
-from network_risk.recovery.losses import network_losses, outages_of, roads_alone
+from network_risk.recovery.losses import after_the_roads, network_losses, outages_of, roads_alone
 from network_risk.recovery.region import HOUR_S, Event, Region
-from network_risk.recovery.shapley import shapley_shares, shares_by_weight
+from network_risk.recovery.shapley import ShapleySample, shapley_shares, shares_by_weight
 from network_risk.recovery.timeline import RoadDays, Timeline
 
 
@@ -106,7 +106,7 @@ def share_out(
 
     rows, weights = _standing_for_all(waiting_hours, days.weights, sampled_share)
     if len(rows):
-        waits = shapley_shares(
+        waits = _shapley_hours(
             region, event, queued[rows], prompt[rows], waiting_hours[rows], days.realizations[rows]
         )
         sums.waiting_shares[bridges] = weights @ waits.shares
@@ -122,7 +122,7 @@ def share_out(
     added_hours = prompt_hours[rows] - road_hours
     sums.road_hours = weights @ road_hours.sum(axis=1)
 
-    sample = shapley_shares(region, event, prompt, no_bridges, added_hours, days.realizations[rows])
+    sample = _shapley_hours(region, event, prompt, no_bridges, added_hours, days.realizations[rows])
     days_with_loss = np.pad(np.cumsum(added_hours > 0, axis=1), ((0, 0), (1, 0)))
     sums.closed_hours[bridges] = weights @ (sample.shares * sample.closed)
     sums.slow_hours[bridges] = weights @ (sample.shares * ~sample.closed)
@@ -136,15 +136,36 @@ def _hours_under(
     region: Region, event: Event, milder: Outages, known: Outages, known_hours: Floats
 ) -> Floats:
     """The hours by (realization, day) under milder outages of the bridges, replaying only what differs."""
+    never = region.days + 1
+    first_change = np.minimum(
+        np.where(milder.open_day != known.open_day, milder.open_day, never),
+        np.where(milder.full_day != known.full_day, milder.full_day, never),
+    ).min(axis=1, initial=never)
     hours = known_hours.copy()
-    differs = ((milder.open_day != known.open_day) | (milder.full_day != known.full_day)).any(axis=1)
-    hindered = milder.full_day.any(axis=1) | (milder.roads_back > 0)
-    hours[differs] = 0.0
-    rows = np.flatnonzero(differs & hindered)
-    if len(rows):
-        hours[rows] = network_losses(region, event, milder[rows])[0][:, USER_SECONDS] / HOUR_S
+
+    # A change that comes once the roads are back leaves the days before as they were.
+    late = np.flatnonzero((first_change < never) & (first_change > milder.roads_back))
+    if len(late):
+        later_hours = after_the_roads(region, event, milder[late])[0][:, USER_SECONDS] / HOUR_S
+        hours[late] = np.where(
+            np.arange(region.days) < milder.roads_back[late, None], hours[late], later_hours
+        )
+    early = first_change <= milder.roads_back
+    hours[early] = 0.0
+    hindered = np.flatnonzero(early & (milder.full_day.any(axis=1) | (milder.roads_back > 0)))
+    if len(hindered):
+        hours[hindered] = network_losses(region, event, milder[hindered])[0][:, USER_SECONDS] / HOUR_S
     # Between marked days the loss may be interpolated, and the milder one could come out a little greater.
     return np.minimum(hours, known_hours)
+
+
+def _shapley_hours(
+    region: Region, event: Event, outages: Outages, baseline: Outages, added_hours: Floats, realizations: Ints
+) -> ShapleySample:
+    sample = shapley_shares(
+        region, event, outages, baseline, added_hours * HOUR_S, realizations, USER_SECONDS
+    )
+    return sample._replace(shares=sample.shares / HOUR_S)
 
 
 def _standing_for_all(hours: Floats, weights: Floats, share: float) -> tuple[Ints, Floats]:

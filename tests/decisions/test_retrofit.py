@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import network_risk
+from network_risk.report._words import money
 from tests.builders import small_study
 
 RAISE_ONLY = '[retrofit]\nmeasures = ["raise-deck"]\nraise_deck_m = 8\nleast_benefit_cost_ratio = 0\n'
@@ -112,3 +113,17 @@ def test_the_benefit_is_the_fall_in_present_value_over_the_futures_and_between_t
     )
     assert found.summary["benefit"] == pytest.approx(before["projected"] - after["projected"], rel=0.1)
     assert found.summary["benefit"] > 1.25 * (before["constant"] - after["constant"])
+
+
+def test_the_page_says_how_much_of_the_expected_losses_is_the_roads(tmp_path):
+    study = network_risk.load_study(small_study(tmp_path, "surge_depth = 3.0\nwave_height = 1", SAMPLE))
+    results = network_risk.assess(study)
+    roads = results.roads[["expected_repair_cost", "expected_user_cost"]].to_numpy().sum() / 100
+    bridges = results.risk[["expected_annual_repair_cost", "expected_annual_user_cost"]].to_numpy().sum()
+    found = network_risk.plan_retrofit(study, budget=1e6)
+    assert [found.summary["risk_before"], found.summary["road_risk"]] == pytest.approx(
+        [bridges + roads, roads]
+    )
+    found.write(tmp_path / "plan")
+    page = (tmp_path / "plan" / "retrofit.html").read_text(encoding="utf-8")
+    assert f"That includes {money(roads)} from flooded or broken roads" in page

@@ -2,6 +2,8 @@ import pandas as pd
 import pytest
 
 import network_risk
+from network_risk.assessment.sensitivity import vary_assumptions
+from network_risk.decisions import SensitivitySettings
 from tests.builders import cli, small_study
 
 STORM = "surge_elevation = {}\nwave_height = 1.0"
@@ -40,6 +42,26 @@ def test_each_row_is_the_loss_of_a_whole_run_with_that_change(varied, row, chang
     assert list(table) == ["assumption", "value", "annual_loss", "top_kept"]
     found = table.set_index(["assumption", "value"])["annual_loss"][row]
     assert found == pytest.approx(annual_loss(study.with_changes(changes)))
+
+
+def test_a_price_changes_its_own_part_alone(varied):
+    study, folder = varied
+    losses = pd.read_csv(folder / "sensitivity.csv", dtype={"value": str}).set_index(["assumption", "value"])
+    dearer_time = study.with_changes({"costs": {"value_of_time_per_hour": 1.3 * 21.10}})
+    assert losses["annual_loss"]["value of time (times)", "1.3"] == pytest.approx(annual_loss(dearer_time))
+    (group,) = network_risk.assess(study).summary["groups"].values()
+    doubled = 2 * annual_loss(study) - group["expected_annual_user_cost"]
+    assert losses["annual_loss"]["repair prices (times)", "2"] == pytest.approx(doubled)
+
+
+def test_cheaper_repairs_do_not_make_a_retrofit_cheaper(tmp_path):
+    """With no users, a measure saves only repairs, so it cannot pay once they are all but free."""
+    ranges = dict.fromkeys(SensitivitySettings.model_fields, ()) | {"repair_price_factor": [0.01]}
+    study = network_risk.load_study(small_study(tmp_path, STORM.format(3.0), SAMPLE + CHEAP))
+    study = study.with_changes({"roads": None, "demand": None, "sensitivity": ranges})
+    retrofits = vary_assumptions(study).retrofits
+    assert len(retrofits) and not retrofits["always_pays"].any()
+    assert retrofits["least_benefit"].tolist() == pytest.approx((0.01 * retrofits["benefit"]).tolist())
 
 
 def test_what_holds_under_every_assumption(varied):

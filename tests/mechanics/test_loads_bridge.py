@@ -62,6 +62,12 @@ def test_a_scenario_gives_the_water_over_the_bridges_own_ground():
     assert result("study.toml --bridge 8 --scenario tide")["water"]["water_depth_m"] == 0
 
 
+def test_the_waves_stay_as_given_if_the_study_says_so():
+    Path("study.toml").write_text(f"waves_grow_with_sea = false\n{STUDY}")
+    typed = result("bridges.csv --bridge 007 --surge-depth 2.75 --wave-height 1 --wave-period 5")
+    assert result("study.toml --bridge 007 --scenario storm")["water"] == pytest.approx(typed["water"])
+
+
 def test_options_override_the_bridge_and_the_scenario():
     changed = result("study.toml --bridge 007 --scenario storm --clearance 4 --girders 0 --max-wave-height 2")
     assert changed["water"]["low_chord_above_water_m"] == 1.25
