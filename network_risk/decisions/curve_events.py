@@ -182,7 +182,7 @@ class CurveEvents:
         return RoadCurves([one.road_profile() for one in self.maps if one.road_profile], self._log_periods)
 
     def roads(self, event: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-        """One event's wet or displaced pieces of road, and their links' damage; None if that is not assessed."""
+        """One event's wet or displaced pieces of road, and their links' damage if that is assessed."""
         nearest = self.maps[self.next_map[event]]
         if self.is_mapped[event] or nearest.road_damage is None:
             return nearest.damage.road_pieces, nearest.damage.roads

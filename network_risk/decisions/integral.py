@@ -118,7 +118,7 @@ class AnnualIntegral:
 
     @cached_property
     def _congestion_day_cost(self) -> Floats:
-        """By (event, bridge). Equilibrium is too slow to solve for every event, so it is known at the maps."""
+        """By (event, bridge). Equilibrium is too slow for every event, so it is solved at the maps."""
         nearness = self.events.nearness
         cost = nearness @ [one.congestion_cost for one in self._scenarios]
         days = nearness @ [one.costed_days for one in self._scenarios]

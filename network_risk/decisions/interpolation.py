@@ -36,7 +36,7 @@ class LayerCurve:
         name
             The layer's.
         values
-            By (map, site), in SI. NaN is unknown. A depth may be negative, or -inf if it is only known to be dry.
+            By (map, site), in SI. NaN is unknown. A dry site's depth is negative, or -inf if not known.
         log_periods
             The natural logarithm of each map's return period.
         weights
@@ -66,7 +66,7 @@ def _is_shaking(name: str) -> bool:
 
 
 def _as_a_lower_bound(values: Floats, nothing: float) -> Floats:
-    """A map that misses a site leaves it as the map before did, or untouched. One without the layer does too."""
+    """A map that misses a site, or lacks the layer, leaves the site as the map before did, or untouched."""
     known = ~np.isnan(values)
     values = values.copy()
     values[~known.any(axis=1)] = nothing
@@ -190,9 +190,9 @@ def _ends_mm(profile: pd.DataFrame) -> tuple[Ints, Ints]:
     origin_mm = profile["link"].to_numpy(np.int64) * _MM_A_LINK
     start_m = profile["start_m"].to_numpy()
     end_m = start_m + profile["length_m"].to_numpy()
-    return origin_mm + np.rint(1000 * start_m).astype(np.int64), origin_mm + np.rint(1000 * end_m).astype(
-        np.int64
-    )
+    start_mm = origin_mm + np.rint(1000 * start_m).astype(np.int64)
+    end_mm = origin_mm + np.rint(1000 * end_m).astype(np.int64)
+    return start_mm, end_mm
 
 
 def _piece_at(places_mm: Ints, start_mm: Ints, end_mm: Ints) -> tuple[Ints, Flags]:

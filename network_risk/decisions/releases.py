@@ -15,7 +15,8 @@ def warn_if_releases_differ(
     one, other = (summary.get("versions", {}).get("network-risk") for summary in (first, second))
     if one and other and one != other:
         warn(
-            f"Release {one} of network-risk made {names[0]}, and release {other} made {names[1]}. Corrections "
-            "and new defaults change the answers by themselves. Compatibility, in docs/api.md, lists them, "
+            f"Release {one} of network-risk made {names[0]}, and release {other} made {names[1]}. "
+            "Corrections and new defaults change the answers by themselves. "
+            "Compatibility, in docs/api.md, lists them, "
             "and gives the keys that restore the models of release 0.1."
         )

@@ -79,7 +79,7 @@ class Case:
 
 
 def price_cases(baseline: Case, ranges: SensitivitySettings) -> Iterator[Case]:
-    """The `baseline` at each of the prices in the `ranges`. A price changes no closure, only what it costs."""
+    """The `baseline` at each price in the `ranges`. A price changes no closure, only what it costs."""
     for factor in ranges.repair_price_factor:
         yield baseline.repriced("repair prices (times)", factor, repair=factor)
     for factor in ranges.value_of_time_factor:

@@ -73,7 +73,7 @@ class Access:
         return group_sum(trips.volume, facility, count), group_sum(trips.volume * trips.time, facility, count)
 
     def replay(self, wet: WetEdges, at_risk: Ints, settings: RecoverySettings) -> RoadReplay:
-        """For `access_losses`, in an event that may close the `wet` edges and the rows of bridges `at_risk`."""
+        """For `access_losses`, in an event that may close the `wet` edges and the bridges `at_risk`."""
         return RoadReplay(self.layout, self.network, at_risk, wet, settings, search=True)
 
     def tabulate(self, means: Floats) -> tuple[pd.DataFrame, dict[str, dict[str, float]]]:

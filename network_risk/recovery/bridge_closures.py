@@ -17,7 +17,7 @@ from network_risk.recovery.closures import Closures, Kind, days_under_water
 from network_risk.recovery.streams import stream_keys
 
 ORDINARY_LENGTH_M = 30.0  # of the bridge that repair times are given for, and of one whose length is unknown
-# Water at the low chord need not be on the deck, so it closes a bridge only if the scenario says for how long.
+# Water at the low chord need not be on the deck, so it closes a bridge only if `flood_days` is given.
 _USUAL_DAYS_UNDER_WATER = 0.0
 _ROUNDING = 1e-9
 
@@ -94,7 +94,7 @@ def _structures(damage: pd.DataFrame, rows: Ints, own: dict[str, Ints], wet_days
     by_water = _by_state(damage, "water_reaches", 0 * exceedance)
     by_shaking = _by_state(damage, "shaking_reaches", 0 * exceedance)
     water_extent = _by_state(damage, "water_extent", by_water)
-    # The `p_` columns rule. Where they were edited, or the causes are not given, the leading cause did it all.
+    # The `p_` columns rule. Where they were edited, or no causes are given, the leading cause did it all.
     agree = np.abs(shaken_then_flooded(by_shaking, by_water) - exceedance) < _ROUNDING
     by_both = agree.all(axis=1, keepdims=True) & (earthquake_share > 0) & (earthquake_share < 1)
     by_water = np.where(by_both, by_water, exceedance * (earthquake_share <= 0.5))

@@ -57,7 +57,7 @@ class LossMeter:
             return self._remembered(network_losses, days, np.zeros(len(days), dtype=np.intp))
         if road_replay.follows_every_day:
             return self._remembered(network_losses, days, road_rows)
-        # The days until the roads are back cost most to replay, and many changes come too late to affect them.
+        # The days until the roads are back cost most to replay, and many changes come after them.
         roads_back = np.maximum(self._roads.open_day, self._roads.drained_day).max(axis=1)[road_rows, None]
         early = self._remembered(until_the_roads, np.minimum(days, roads_back + 1), road_rows)
         return early + self._remembered(after_the_roads, days * (days > roads_back), road_rows)

@@ -117,7 +117,7 @@ class RecoveryStage(Routing):
         return self.with_roads(bridges, damage.road_pieces, damage.roads, damage.flood_days)
 
     def region(self, samples: Iterable[tuple[Closures, Ints]]) -> Region:
-        """Ready to replay each of these tables of closures, in the realizations whose numbers are beside it."""
+        """Ready to replay each of these tables of closures, in the realizations listed beside it."""
         at_risk = self.linked[:0]
         if self.network is not None:
             impaired = [

@@ -238,7 +238,7 @@ class Tabulator:
         return pd.concat([_band(name, values) for name, values in metrics.items()], ignore_index=True)
 
     def _by_day(self, ids: Array, times_out: Ints, column: str) -> pd.DataFrame:
-        """From counts by (marked day, thing), the chance on each of those days, for things that are ever out."""
+        """From counts by (marked day, thing), the chance on each such day, for things that are ever out."""
         marks = marked_days(self.region.recovery.horizon_days)
         ever = times_out[0] > 0
         return pd.DataFrame(

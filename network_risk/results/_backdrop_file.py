@@ -1,4 +1,4 @@
-"""The backdrop of a run's maps as one file: NumPy's zip of arrays, with a JSON text that says what they are."""
+"""The backdrop of a run's maps as one file: NumPy's zip of arrays, with a JSON text that describes them."""
 
 from __future__ import annotations
 

@@ -17,7 +17,11 @@ from tests.laws.towns import Town
 DRY = -np.inf
 LOG_PERIODS = np.log([10, 100, 1000])
 DAY_LOST = 1000 * 2 * 21.10 * 1.52  # for the town of `small_study`
-NO_DAMAGE = '[fragility]\nsurge = "none"\nscour = "none"\nwashout = "none"\nroads = { closure_chance = [1e-9, 1e-9, 1e-9, 1e-9] }'
+NO_DAMAGE = """[fragility]
+surge = "none"
+scour = "none"
+washout = "none"
+roads = { closure_chance = [1e-9, 1e-9, 1e-9, 1e-9] }"""
 
 
 def halfway(name, *values, weights=None):
@@ -69,7 +73,8 @@ def test_roads_are_matched_place_by_place_however_each_map_cut_them():
 
 def two_storms(folder, levels, extra, *, keys=("", ""), models=NO_DAMAGE):
     scenarios = "".join(
-        f'[[scenarios]]\nname = "{period}"\nreturn_period = {period}\nsurge_elevation = {level}\nwave_height = 0\n{key}\n'
+        f'[[scenarios]]\nname = "{period}"\nreturn_period = {period}\n'
+        f"surge_elevation = {level}\nwave_height = 0\n{key}\n"
         for period, level, key in zip((10, 100), levels, keys, strict=True)
     )
     study = network_risk.load_study(small_study(folder, scenarios, extra, models=models))

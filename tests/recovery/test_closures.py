@@ -67,7 +67,7 @@ def test_a_partly_open_bridge_is_slow_over_its_own_length():
 
 def test_the_chance_of_a_temporary_crossing_is_that_of_a_short_enough_loss():
     def lateness(share):
-        """Of the works on a 3 km bridge that has lost this share of its length, over half of the rebuilding."""
+        """Of works on a 3 km bridge that has lost this share of its length, over half of the rebuilding."""
         size = 30 * share
         works_days = (28 * size**0.3) ** (1 - share) * (110 * size**0.7) ** share
         return (

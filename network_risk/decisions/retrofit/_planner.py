@@ -114,7 +114,7 @@ class Planner:
         return benefit
 
     def _day_costs(self, options: Ints, benefits: Floats) -> Floats:
-        """The cost of a day on each bridge that these options' benefits imply; its share where they say none."""
+        """The cost of a day on each bridge that these options' benefits imply, or else its share."""
         bridge = self.options.bridge[options]
         count = len(self._shared_day_cost)
         user_benefit = group_sum(benefits - self.repair_saved[options], bridge, count)
@@ -122,7 +122,7 @@ class Planner:
         return np.maximum(ratio(user_benefit, days, otherwise=self._shared_day_cost), 0)
 
     def _day_costs_around(self, plan: Plan, hopes: Floats) -> Floats:
-        """The same given the rest of a plan, from its options and the most hopeful one on each other bridge."""
+        """The same beside a plan, from its options and the most promising one on each other bridge."""
         hopeful = self._useful[(hopes > 0) & self._is_simulated(self._useful)]
         by_hope = hopeful[np.argsort(hopes[np.searchsorted(self._useful, hopeful)], kind="stable")]
         tried = {int(self.options.bridge[option]): option for option in [*by_hope.tolist(), *plan]}

@@ -102,7 +102,7 @@ class _SampledEvent:
         return self._as_built - hours[same.ravel()]
 
     def _hours(self, columns: Ints) -> Floats:
-        """From each plan's columns of the draws, the hours that only a simulation gives: (plan, realization)."""
+        """The simulated hours by (plan, realization), from each plan's columns of the draws."""
         count = len(self.realizations)
         bridge_count = columns.shape[1]
         repairs = BridgeRepairs(*(drawn[:, columns].reshape(-1, bridge_count) for drawn in self._repairs))

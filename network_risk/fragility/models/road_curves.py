@@ -157,5 +157,5 @@ def states_of_loss(share: Floats, settings: RoadDamageSettings) -> Floats:
 
 
 def class_rank(road_classes: pd.Series) -> Ints:
-    """The place of each in `ROAD_CLASSES`, as the curves want a piece's class. An unknown class is the last."""
+    """The place of each class in `ROAD_CLASSES`, which is what the curves take. Unknown is the last."""
     return pd.Index(ROAD_CLASSES).get_indexer(pd.Index(road_classes)) % len(ROAD_CLASSES)

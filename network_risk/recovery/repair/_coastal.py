@@ -169,5 +169,5 @@ class CoastalRepair(StructureRepair):
 
 
 def scattered_share(mean: Floats, score: Floats | float, spread: float) -> Floats:
-    """A share of a bridge at a standard normal score, if its probit has this spread and the share this mean."""
+    """The share of a bridge at a standard normal score, given its mean and the spread of its probit."""
     return ndtr(ndtri(mean) * np.hypot(1, spread) + spread * score)

@@ -34,7 +34,7 @@ class StructureCosts:
         self._rows = np.arange(len(structures))
 
     def __call__(self, water: Ints, shaking: Ints) -> StructureCost:
-        """From the state that each cause would leave: one for all, or an array by (realization, structure)."""
+        """From the state that each cause would leave: one for all, or by (realization, structure)."""
         works_share = self._by_water.temporary_share[water]
 
         def after_water(state: Ints) -> Floats:
