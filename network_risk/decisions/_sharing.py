@@ -58,9 +58,8 @@ def share_realizations(rates: Floats, bands: Sequence[Ints], realizations: int) 
         for start, end in zip([0, *ends[:-1]], ends, strict=True):
             overlap = np.minimum(numbers + 1, end) - np.maximum(numbers, start)
             own = overlap > _ROUNDING * (end - start)
-            samples.append(
-                Sample((numbers[own] + first) % realizations, overlap[own] * band_rate / realizations)
-            )
+            weights = overlap[own] * band_rate / realizations
+            samples.append(Sample((numbers[own] + first) % realizations, weights))
     return samples
 
 
@@ -68,6 +67,7 @@ def standard_error_of_sum(samples: Sequence[Sample], losses: Sequence[Floats], r
     """The standard error of the weighted sum of the `losses`, which have an array for each of the `samples`.
 
     Events that use the same realization err together, so their errors are added before they are squared.
+    `realizations` is how many the study has.
     """
     if realizations < 2:
         return np.nan

@@ -39,7 +39,17 @@ class Case:
         measures: pd.DataFrame,
         stage: RecoveryStage,
     ) -> Case:
-        """From the annual `risks` on the counted hazard curves, which were found with this `stage`."""
+        """The case in which the `assumption` has this `value`.
+
+        Parameters
+        ----------
+        risks
+            On the counted hazard curves.
+        measures
+            From `value_measures`.
+        stage
+            The one with which both were found.
+        """
         repair_cost = np.nansum([[risk.totals.repair_cost, risk.totals.road_repair_cost] for risk in risks])
         user_cost = np.nansum([risk.totals.user_cost for risk in risks])
         ranked = np.sum([annual_ranked_cost(risk, stage) for risk in risks], axis=0)
@@ -59,7 +69,10 @@ class Case:
     def repriced(
         self, assumption: str, value: float, repair: float = 1, time: float = 1, retrofit: float = 1
     ) -> Case:
-        """This case with the prices of `repair`, of users' `time` and of a `retrofit` multiplied."""
+        """This case with the prices of `repair`, of users' `time` and of a `retrofit` multiplied.
+
+        The `assumption` and its `value` label the new case.
+        """
         repair_benefit = self.measures["repair_benefit"]
         user_benefit = self.measures["benefit"] - repair_benefit
         return replace(

@@ -19,7 +19,17 @@ _CACHED_CELLS = 100_000
 
 
 def within_event(lon_lat: Floats, realizations: Ints, settings: SimulationSettings) -> Floats:
-    """Standard normal residuals by (realization, site), for sites at `lon_lat`: degrees, as (site, 2)."""
+    """Standard normal residuals by (realization, site).
+
+    Parameters
+    ----------
+    lon_lat
+        In degrees, as (site, 2).
+    realizations
+        Their numbers.
+    settings
+        They have the seed, and the range of the correlation.
+    """
     keys = stream_keys((f"\0wave {number}" for number in range(6 * _WAVES)), settings.seed)
     draws = normals(keys, realizations, Purpose.CAPACITY).reshape(-1, 6, _WAVES, 1).swapaxes(0, 1)
     # A normal vector over a normal number is Cauchy, which is the spectrum of exp(-distance).

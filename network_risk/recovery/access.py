@@ -73,7 +73,17 @@ class Access:
         return group_sum(trips.volume, facility, count), group_sum(trips.volume * trips.time, facility, count)
 
     def replay(self, wet: WetEdges, at_risk: Ints, settings: RecoverySettings) -> RoadReplay:
-        """For `access_losses`, in an event that may close the `wet` edges and the bridges `at_risk`."""
+        """Make an event ready for `access_losses`.
+
+        Parameters
+        ----------
+        wet
+            The edges of road that it may close or slow.
+        at_risk
+            The rows of the bridges that it may close or slow.
+        settings
+            They have the speed of a partly open bridge.
+        """
         return RoadReplay(self.layout, self.network, at_risk, wet, settings, search=True)
 
     def tabulate(self, means: Floats) -> tuple[pd.DataFrame, dict[str, dict[str, float]]]:

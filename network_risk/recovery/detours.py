@@ -26,7 +26,7 @@ class Detours:
 
     @classmethod
     def of(cls, bridges: pd.DataFrame, linked: Ints, costs: CostSettings) -> Detours:
-        """From the bridge table, and the rows of it that are `linked` to the network."""
+        """From the table of `bridges`, the rows of it that are `linked` to the network, and the `costs`."""
         counted = in_use(bridges)
         counted[linked] = False
         return cls(

@@ -36,7 +36,17 @@ class States(NamedTuple):
 
 
 def draw_states(closures: Closures, realizations: Ints, settings: SimulationSettings) -> States:
-    """Draw the damage of closures that are all of one kind, in the realizations with these numbers."""
+    """Draw the damage by each cause.
+
+    Parameters
+    ----------
+    closures
+        All of one kind.
+    realizations
+        Their numbers.
+    settings
+        They have the seed and the correlations.
+    """
     water_purpose = Purpose.WASHOUT if (closures.kind == Kind.APPROACH).any() else Purpose.CAPACITY
     water = np.zeros((len(realizations), len(closures)), dtype=np.int8)
     shaking = np.zeros_like(water)
@@ -72,9 +82,8 @@ def _less_the_maps_error(
     capacity -= between * between_events(realizations, settings)
     sites = np.flatnonzero(within)
     if len(sites):
-        capacity[:, sites] -= within[sites] * within_event(
-            closures.lon_lat[rows[sites]], realizations, settings
-        )
+        residuals = within_event(closures.lon_lat[rows[sites]], realizations, settings)
+        capacity[:, sites] -= within[sites] * residuals
     return capacity
 
 

@@ -191,6 +191,7 @@ def ratio_estimate(region: Region, sums: LossSums, expected_days: Floats) -> Flo
 
     Its mean days closed are known without sampling, so a bridge is not ranked by how often it happened to
     close in the sample, or to be drawn. One that was never drawn costs what it would if closed alone.
+    The parameters are those of `user_costs`.
     """
     hours_a_day = ratio(sums.closed_hours, sums.drawn_days, otherwise=region.hours_if_closed_alone)
     share_with_loss = ratio(sums.days_with_loss, sums.days_closed, otherwise=1.0)
@@ -215,16 +216,14 @@ def user_costs(region: Region, sums: LossSums, expected_days: Floats, congestion
     shared_out = sums.road_hours + sums.closed_hours.sum() + sums.slow_hours.sum()
     road_hours = prompt_hours * float(ratio(sums.road_hours, shared_out))
     waiting_hours = _scaled_to(sums.waiting_hours, sums.waiting_shares)
-    free_flow = waiting_hours + _scaled_to(
-        prompt_hours - road_hours, ratio_estimate(region, sums, expected_days)
-    )
+    bridge_hours = _scaled_to(prompt_hours - road_hours, ratio_estimate(region, sums, expected_days))
+    free_flow = bridge_hours + waiting_hours
     congested = _scaled_to(free_flow.sum() + congestion_hours.sum(), free_flow + congestion_hours)
 
     all_days = expected_days + sums.queue_days
     waiting_hours += (congested - free_flow) * ratio(sums.queue_days, all_days)
-    waiting_hours = np.clip(waiting_hours, 0, congested) + sums.queue_days * np.nan_to_num(
-        region.detour_hours
-    )
+    waiting_hours = np.clip(waiting_hours, 0, congested)
+    waiting_hours += sums.queue_days * np.nan_to_num(region.detour_hours)
     detour_hours = np.where(all_days > 0, all_days * region.detour_hours, 0.0)
     price = region.costs._per_vehicle_hour
     return UserCosts(

@@ -101,7 +101,17 @@ class RecoveryStage(Routing):
     def with_roads(
         self, bridges: Closures, pieces: pd.DataFrame | None, damage: pd.DataFrame | None, flood_days: float
     ) -> Closures:
-        """One event's closures of bridges, with those of its roads. The rest are as in `Damage`."""
+        """One event's whole table of closures.
+
+        Parameters
+        ----------
+        bridges
+            From `bridge_closures`.
+        pieces, damage
+            The `road_pieces` and `roads` of `Damage`.
+        flood_days
+            NaN if not given.
+        """
         if pieces is None or damage is None or not len(damage):
             return bridges
         assert self._links is not None

@@ -157,7 +157,8 @@ class Sampler:
     def repair_costs(self, closures: Closures, realizations: Ints, sampled: SampledBridges) -> Floats:
         """Dollars by (realization, bridge). The longer a repair takes, the more of the bridge it is.
 
-        The sample keeps the mean cost, and never passes that of the whole bridge.
+        The sample keeps the mean cost, and never passes that of the whole bridge. `sampled` is what `bridges`
+        gave for the same `closures` and `realizations`.
         """
         structures = closures.structures
         fill_ratios = self.models.approach.cost_ratios(closures.approaches)

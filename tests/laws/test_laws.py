@@ -1,4 +1,4 @@
-"""Relations that any right answer satisfies, whatever the models. `docs/validation.md` states them."""
+"""Relations that any right answer satisfies, whatever the models. `CONTRIBUTING.md` states them."""
 
 import re
 
@@ -61,7 +61,7 @@ def retrofitted(bridges, measures_by_id):
     return bridges
 
 
-# Law 1: more is worse.
+# More is worse.
 
 
 def test_more_of_any_hazard_never_lowers_an_events_loss(town):
@@ -117,7 +117,7 @@ def test_protection_never_raises_the_total(town, baseline):
         assert_no_worse(totals(town.run(town.curve(), **protection)), totals(baseline))
 
 
-# Law 2: no cliffs.
+# No cliffs.
 
 
 def test_a_centimetre_of_water_moves_no_mean_by_a_twentieth_of_its_range(town):
@@ -141,7 +141,7 @@ def test_a_centimetre_of_water_moves_no_mean_by_a_twentieth_of_its_range(town):
     assert steps.max() <= 1 / 20, steps.to_string()
 
 
-# Law 3: the drawing does not matter.
+# The drawing does not matter.
 
 
 @pytest.mark.parametrize("redrawn", ["cut", "reordered and projected"])
@@ -159,7 +159,7 @@ def test_the_drawing_does_not_matter(town, baseline, redrawn):
     assert not differs.any(), pd.DataFrame({"drawn": expected, "redrawn": all_losses(other)})[differs]
 
 
-# Law 4: the maps chosen do not matter.
+# The maps chosen do not matter.
 
 
 def test_one_event_at_two_return_periods_costs_its_loss_over_the_shorter(town):
@@ -176,7 +176,7 @@ def test_three_maps_give_the_risk_of_many(town, baseline):
     assert annual_losses(baseline).tolist() == pytest.approx(expected.tolist(), rel=0.15, abs=1e-3)
 
 
-# Law 5: the commands agree.
+# The commands agree.
 
 
 def test_the_survey_has_each_bridges_annual_risk(baseline):
@@ -215,14 +215,14 @@ def test_a_benefit_is_the_fall_in_risk_when_the_study_is_run_again(town, baselin
         )
     on_the_roads = found.measures.query("id != 'long' and benefit > 1")
     for measure in on_the_roads.sample(min(len(on_the_roads), 1), random_state=town.seed).itertuples():
-        error = getattr(measure, "benefit_se", 0.0)
-        assert measure.benefit == pytest.approx(fall({measure.id: measure.measure}), rel=0.1, abs=2 * error)
+        expected = fall({measure.id: measure.measure})
+        assert measure.benefit == pytest.approx(expected, rel=0.1, abs=2 * measure.benefit_se)
         only = study.with_changes({"retrofit": {"measures": [measure.measure]}})
         alone = network_risk.plan_retrofit(only, budget=0).measures.set_index("id")["benefit"]
         assert alone[measure.id] == pytest.approx(measure.benefit, rel=1e-6)
 
 
-# Law 7: the words are the numbers.
+# The words are the numbers.
 
 MONEY = r"(\$[\d.]+[kMB]?)"
 NUMBER = r"(<0\.1|[\d,.]*\d)"

@@ -38,7 +38,7 @@ class Savings(NamedTuple):
 
 
 def savings_of(options: Options, curves: Sequence[CountedCurve], stage: RecoveryStage) -> Savings:
-    """The fall in the integral over the `curves`, with each option alone on the `stage`'s bridges."""
+    """The fall in the integral over the `curves`, with each of the `options` alone in the `stage`."""
     count = len(options.bridge)
     saved = np.zeros((len(MeanLosses._fields), 2, count))
     for integral, factors in curves:

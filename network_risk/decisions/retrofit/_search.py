@@ -52,7 +52,16 @@ class PlanSearch:
     ) -> Plan:
         """A plan at least as good: the best of all if there are few, or else of those near it.
 
-        The search ends when no plan that it tries is better, or when `spent` says so.
+        Parameters
+        ----------
+        plan
+            Where the search starts.
+        budget
+            The most that a plan may cost.
+        spent
+            Says whether the effort is used up. The search also ends when no plan that it tries is better.
+        most_listed
+            With no more plans than this, all are scored.
         """
         listed = list(islice(self._every_plan(budget), most_listed + 1))
         all_listed = len(listed) <= most_listed

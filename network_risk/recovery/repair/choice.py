@@ -26,7 +26,7 @@ class RepairModels:
     def of(
         cls, settings: RecoverySettings, costs: CostSettings, simulation: SimulationSettings
     ) -> RepairModels:
-        """The models that `settings.model` names."""
+        """The models that `settings.model` names, with the study's `costs` and its `simulation`'s spread."""
         water: StructureRepair
         if settings.model == "coastal":  # which was set from storms and tsunamis, so shaking takes Hazus's
             water = CoastalRepair(settings, costs, simulation.extent_spread)

@@ -63,7 +63,19 @@ class RepairModel(ABC):
 
     @abstractmethod
     def sample(self, closures: Closures, row: Ints, realization: Ints, state: Ints) -> Repairs:
-        """The repair of each of these rows of `closures`, in its realization and state (0 to 4)."""
+        """Draw some repairs. The three arrays have an entry for each.
+
+        Parameters
+        ----------
+        closures
+            All of the model's kind.
+        row
+            Of those closures.
+        realization
+            Its number.
+        state
+            From 0, for no damage, to 4.
+        """
 
 
 class StructureRepair(RepairModel):
