@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from network_risk._core.notices import collect_assumed_units, collect_warnings
+from network_risk._core.notices import collect_assumed_units, collect_warnings, silenced
 from network_risk._core.workers import Workers
 from network_risk.assessment._curves import counted_curves, hazard_curves
 from network_risk.assessment._provenance import shortened
@@ -18,6 +18,7 @@ from network_risk.decisions.hazard_curves import HazardCurve
 from network_risk.decisions.integral import AnnualIntegral, AnnualRisk
 from network_risk.recovery import Recovery
 from network_risk.recovery.stage import RecoveryStage
+from network_risk.recovery.tables import ScenarioLosses
 from network_risk.study import Future, Study
 
 
@@ -68,20 +69,36 @@ class Analysis:
         maps = [self.damages[number] for number in curve.scenarios]
         if future is not None:
             maps = [assess_scenario(self.inputs, one.scenario, future) for one in maps]
-        if self.study.costs.integration == "trapezoid":
-            return CurveEvents.of(curve, maps, None)
-        return CurveEvents.of(curve, maps, step or integration_step(self.stage.size))
+        step = step or integration_step(self.stage.size)
+        only_maps = self.study.costs.integration == "trapezoid"
+        return CurveEvents.of(curve, maps, self.study.recovery.road_flood_days, None if only_maps else step)
 
-    def integral_over(self, events: CurveEvents, *, today: bool) -> AnnualIntegral:
-        scenarios = [self.recoveries[number]._losses for number in events.curve.scenarios]
-        return AnnualIntegral(events, self.stage, scenarios, today=today)
+    def _todays_losses(self, curve: HazardCurve) -> list[ScenarioLosses]:
+        return [self.recoveries[number]._losses for number in curve.scenarios]
+
+    def integral_over(self, events: CurveEvents) -> AnnualIntegral:
+        """For any list of events that was made from today's maps."""
+        return AnnualIntegral(events, self.stage, self._todays_losses(events.curve), today=True)
+
+    def _future_integral(self, curve: HazardCurve, future: Future) -> AnnualIntegral:
+        events = self.events(curve, future)
+        scenarios = self._todays_losses(curve)
+        if self.stage.is_congested:
+            # A higher sea closes other bridges together, and so crowds other roads.
+            with silenced():
+                recoveries = self.stage.recover([one.damage for one in events.maps])
+            scenarios = [
+                replace(later._losses, repair_order=today.repair_order)
+                for later, today in zip(recoveries, scenarios, strict=True)
+            ]
+        return AnnualIntegral(events, self.stage, scenarios, today=False)
 
     def integral(self, curve: HazardCurve, future: Future | None = None) -> AnnualIntegral:
         """Today's is kept. A future's is made anew, since only a retrofit plan needs them all at once."""
         if future is not None:
-            return self.integral_over(self.events(curve, future), today=False)
+            return self._future_integral(curve, future)
         if curve.group not in self._todays_integrals:
-            self._todays_integrals[curve.group] = self.integral_over(self.events(curve), today=True)
+            self._todays_integrals[curve.group] = self.integral_over(self.events(curve))
         return self._todays_integrals[curve.group]
 
     def risk(self, curve: HazardCurve) -> AnnualRisk:

@@ -60,7 +60,7 @@ def _group(analysis: Analysis, curve: HazardCurve) -> dict[str, Any]:
     risk = analysis.risk(curve)
     scenarios = [analysis.recoveries[number] for number in curve.scenarios]
     frequent = events.more_frequent() if study.costs.integration == "interpolated" else None
-    left_out = None if frequent is None else analysis.integral_over(frequent, today=True).totals().total
+    left_out = None if frequent is None else analysis.integral_over(frequent).totals().total
     group = group_summary(events, risk, left_out, scenarios, study.costs)
     warn_of_what_is_missed(events, scenarios, group["beyond_maps"]["frequent"], analysis.inputs.bridges["id"])
     group["user_cost_range"] = user_cost_range(
@@ -82,5 +82,5 @@ def _future_totals(analysis: Analysis, curve: HazardCurve) -> list[AnnualTotals]
 def to_survey(analysis: Analysis) -> tuple[pd.DataFrame, dict[str, Any]]:
     """The table of `survey.csv`, and how stable the top of the ranking is."""
     coarse = [analysis.events(curve, step=SURVEY_STEP) for curve in analysis.counted]
-    integrals = [analysis.integral_over(events, today=True) for events in coarse]
+    integrals = [analysis.integral_over(events) for events in coarse]
     return survey(integrals, analysis.counted_risks, analysis.stage, analysis.study.survey)

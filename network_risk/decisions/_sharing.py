@@ -11,7 +11,6 @@ from network_risk._core.arrays import Floats, Ints
 
 _SIZE_AN_EVENT = 500  # a band takes one more event for each so much of `RecoveryStage.size`
 _MOST_EVENTS_A_BAND = 12
-_GOLDEN_SHARE = 0.618  # successive bands start this far round the realizations, so that they differ most
 _ROUNDING = 1e-9
 
 
@@ -51,15 +50,14 @@ def share_realizations(rates: Floats, bands: Sequence[Ints], realizations: int) 
     """
     samples = []
     numbers = np.arange(realizations)
-    for band_number, band in enumerate(bands):
+    for band in bands:
         band_rate = rates[band].sum()
         ends = np.cumsum(rates[band]) / band_rate * realizations
-        first = int(band_number * _GOLDEN_SHARE * realizations) if len(band) > 1 else 0
         for start, end in zip([0, *ends[:-1]], ends, strict=True):
             overlap = np.minimum(numbers + 1, end) - np.maximum(numbers, start)
             own = overlap > _ROUNDING * (end - start)
             weights = overlap[own] * band_rate / realizations
-            samples.append(Sample((numbers[own] + first) % realizations, weights))
+            samples.append(Sample(numbers[own], weights))
     return samples
 
 

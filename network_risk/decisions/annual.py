@@ -113,7 +113,7 @@ def _user_cost_weights(events: CurveEvents, risk: AnnualRisk, scenarios: Sequenc
 def warn_of_what_is_missed(
     events: CurveEvents, scenarios: Sequence[Recovery], share_left_out: float | None, ids: pd.Series
 ) -> None:
-    """Warn of maps that seem out of order, or that leave out bridges or frequent events.
+    """Warn of maps that seem out of order, are too few, or leave out bridges or frequent events.
 
     Parameters
     ----------
@@ -132,6 +132,12 @@ def warn_of_what_is_missed(
                 f"In {group} the {rare:g}-year event does less damage than the {frequent:g}-year one. "
                 "Check that each map has its own return period."
             )
+    if events.rise_is_unknown:
+        warn(
+            f"Annual risk in {group} may be several times too high. Its first map is dry, so nothing says "
+            "how far the water has still to rise, and it is taken to be at the ground already. "
+            "Add a third map."
+        )
     partly_covered = events.known.any(axis=0) & ~events.known.all(axis=0)
     if partly_covered.any():
         warn(

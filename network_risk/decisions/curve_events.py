@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,11 @@ import pandas as pd
 
 from network_risk._core.arrays import Flags, Floats, Ints
 from network_risk.decisions.hazard_curves import HazardCurve, annual_weights
-from network_risk.decisions.interpolation import LayerCurve, RoadCurves, at_bridges
+from network_risk.decisions.interpolation import Assumed, LayerCurve, RoadCurves, at_bridges
 from network_risk.fragility.damage import Exposure
 from network_risk.fragility.roads import RoadDamage
+from network_risk.fragility.sites import water_depth
+from network_risk.recovery.bridge_closures import DECK_FLOOD_DAYS
 from network_risk.recovery.stage import Damage
 
 # Steps in the natural logarithm of the return period. A road closes all at once, so the annual chance of
@@ -40,6 +42,12 @@ class MappedEvent:
     # These two are None if damage to roads is not assessed.
     road_profile: Callable[[], pd.DataFrame] | None  # gives the table of `RoadReadings.profile`
     road_damage: RoadDamage | None
+
+    @property
+    def is_wet(self) -> bool:
+        """Whether water reaches any bridge or road."""
+        tables = [table for table in (self.water, self.damage.road_pieces) if table is not None]
+        return any((water_depth(table) > 0).any() for table in tables)
 
 
 @dataclass(frozen=True)
@@ -71,14 +79,18 @@ class CurveEvents:
 
     curve: HazardCurve
     maps: Sequence[MappedEvent]  # one for each of the curve's scenarios
+    road_flood_days: float  # the study's
     positions: Floats  # of each event: 0 at the first map, 1 at the second, and so on
     rates: Floats  # a year; or shares that add up to 1, on a curve with no return periods
 
     @classmethod
-    def of(cls, curve: HazardCurve, maps: Sequence[MappedEvent], step: float | None) -> CurveEvents:
+    def of(
+        cls, curve: HazardCurve, maps: Sequence[MappedEvent], road_flood_days: float, step: float | None
+    ) -> CurveEvents:
         """The `maps` of the `curve`, with events added at most `step` apart, or with none if that is None."""
         if not curve.return_periods:
-            return cls(curve, maps, np.arange(len(maps), dtype=float), np.full(len(maps), 1 / len(maps)))
+            shares = np.full(len(maps), 1 / len(maps))
+            return cls(curve, maps, road_flood_days, np.arange(len(maps), dtype=float), shares)
         periods = curve.return_periods
         positions = []
         event_periods = []
@@ -88,7 +100,7 @@ class CurveEvents:
             positions += list(lower + shares)
             event_periods += list(periods[lower] * np.exp(shares * span))
         rates = annual_weights([*event_periods, periods[-1]])
-        return cls(curve, maps, np.array([*positions, len(maps) - 1], dtype=float), rates)
+        return cls(curve, maps, road_flood_days, np.array([*positions, len(maps) - 1], dtype=float), rates)
 
     def more_frequent(self) -> CurveEvents | None:
         """The hazard carried on from the first two maps down to a return period of one year, if it can be."""
@@ -99,7 +111,7 @@ class CurveEvents:
         rates = annual_weights(np.exp(logs))
         rates[-1] -= np.exp(-logs[-1])  # rarer events are the curve's own
         positions = (logs - log_periods[0]) / (log_periods[1] - log_periods[0])
-        return CurveEvents(self.curve, self.maps, positions, rates)
+        return replace(self, positions=positions, rates=rates)
 
     def __len__(self) -> int:
         return len(self.rates)
@@ -128,17 +140,24 @@ class CurveEvents:
         """By (map, row of the bridge table), whether the map covers the bridge."""
         return np.array([one.water["status"] != "outside_hazard" for one in self.maps])
 
+    @property
+    def rise_is_unknown(self) -> bool:
+        """Whether the only two maps are of depths, and the first is dry, so that no rise can be estimated."""
+        if len(self.maps) != 2 or self.is_mapped.all() or self.maps[0].water["by_elevation"].any():
+            return False
+        return not self.maps[0].is_wet and self.maps[1].is_wet
+
     @cached_property
     def flood_days(self) -> Floats:
-        """For each event; NaN where no map beside it gives them."""
-        given = np.array([one.damage.flood_days for one in self.maps])
-        days = given[self.next_map]
-        for event in np.flatnonzero(~self.is_mapped):
-            lower = max(self.next_map[event] - 1, 0)
-            ends = given[lower : lower + 2]
-            low, high = np.where(np.isnan(ends), ends[::-1], ends)
-            days[event] = np.maximum(low + (self.positions[event] - lower) * (high - low), 0)
-        return days
+        """For each mapped event, its scenario's key or NaN. The other events have a layer of durations."""
+        return np.where(self.is_mapped, self._mapped_flood_days[self.next_map], np.nan)
+
+    @property
+    def _mapped_flood_days(self) -> Floats:
+        return np.array([one.damage.flood_days for one in self.maps])
+
+    def _assumed(self, usual_days: float) -> Assumed:
+        return Assumed(self.maps[0].exposure.settings, self._mapped_flood_days, usual_days)
 
     @cached_property
     def sites(self) -> list[EventSites]:
@@ -149,7 +168,8 @@ class CurveEvents:
             rows = one.exposure.sites["bridge_row"]
             found.append(EventSites(one.exposure, np.full(len(rows), event), one.damage.bridges.iloc[rows]))
         if not self.is_mapped.all():
-            layers = at_bridges([one.water for one in self.maps], self._log_periods)
+            waters = [one.water for one in self.maps]
+            layers = at_bridges(waters, self._log_periods, self._assumed(DECK_FLOOD_DAYS))
             for upper in np.unique(self.next_map[~self.is_mapped]):
                 events = np.flatnonzero(~self.is_mapped & (self.next_map == upper))
                 found.append(self._sites_between(max(upper - 1, 0), events, layers))
@@ -179,7 +199,8 @@ class CurveEvents:
 
     @cached_property
     def _road_curves(self) -> RoadCurves:
-        return RoadCurves([one.road_profile() for one in self.maps if one.road_profile], self._log_periods)
+        profiles = [one.road_profile() for one in self.maps if one.road_profile]
+        return RoadCurves(profiles, self._log_periods, self._assumed(self.road_flood_days))
 
     def roads(self, event: int) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
         """One event's wet or displaced pieces of road, and their links' damage if that is assessed."""

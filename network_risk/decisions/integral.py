@@ -22,6 +22,7 @@ from network_risk.decisions.curve_events import CurveEvents, EventSites
 from network_risk.recovery.closures import Closures
 from network_risk.recovery.means import BridgeMeans
 from network_risk.recovery.policies import kept_order
+from network_risk.recovery.region import Region
 from network_risk.recovery.repair.model import Days
 from network_risk.recovery.shares import LossSums, UserCosts, user_costs
 from network_risk.recovery.simulation import Detail, Job, Simulation, simulate
@@ -77,8 +78,8 @@ class AnnualIntegral:
     stage
         The region's.
     scenarios
-        What today's run found at each of the events' maps. An event takes its order of repair from the next
-        rarer map, and its cost of congestion from those on either side.
+        What the simulation found at each of the events' maps. An event takes its order of repair from the
+        next rarer map, and its cost of congestion from those on either side.
     today
         Whether the maps are those very scenarios, which then need not be simulated again.
     """
@@ -119,10 +120,11 @@ class AnnualIntegral:
     @cached_property
     def _congestion_day_cost(self) -> Floats:
         """By (event, bridge). Equilibrium is too slow for every event, so it is solved at the maps."""
-        nearness = self.events.nearness
-        cost = nearness @ [one.congestion_cost for one in self._scenarios]
-        days = nearness @ [one.costed_days for one in self._scenarios]
-        return ratio(cost, days, otherwise=self._stage.crowding_hours * self._stage.costs._per_vehicle_hour)
+        if_closed_alone = self._stage.crowding_hours * self._stage.costs._per_vehicle_hour
+        at_maps = [
+            ratio(one.congestion_cost, one.costed_days, otherwise=if_closed_alone) for one in self._scenarios
+        ]
+        return self.events.nearness @ at_maps
 
     @cached_property
     def _as_built(self) -> list[tuple[Closures, Ints]]:
@@ -152,9 +154,10 @@ class AnnualIntegral:
                 for number, own in enumerate(bridges)
             ]
 
-    def repair_order(self, event: int) -> Ints | None:
+    def repair_order(self, region: Region, event: int) -> Ints | None:
         """As positions among the event's bridges; None if crews are unlimited."""
-        return kept_order(self._scenarios[self.events.next_map[event]].repair_order, self.closures[event])
+        rows = self._scenarios[self.events.next_map[event]].repair_order
+        return kept_order(region, rows, self.closures[event])
 
     @cached_property
     def _bands(self) -> list[Ints]:
@@ -176,7 +179,8 @@ class AnnualIntegral:
         tables = [self.closures[event] for event in wanted]
         samples = [self.samples[event] for event in wanted]
         region = self._stage.region(zip(tables, (sample.realizations for sample in samples), strict=True))
-        ready = self._stage.events(region, tables, [self.repair_order(event) for event in wanted])
+        orders = [self.repair_order(region, event) for event in wanted]
+        ready = self._stage.events(region, tables, orders)
         jobs = [Job(event, *sample, detail) for event, sample in zip(ready, samples, strict=True)]
         with closing(simulate(region, jobs, self._stage.workers, "Annual risk")) as simulations:
             done.update(zip(wanted, simulations, strict=True))

@@ -6,18 +6,30 @@ a `position`: 0 at the first map, 1 at the second, and so on.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from network_risk._core.arrays import Flags, Floats, Ints
+from network_risk.fragility.catalog import FragilitySettings
+from network_risk.fragility.sites import wave_height
 from network_risk.hazards.on_roads import ROAD_LAYERS, reached_pieces
 from network_risk.hazards.table import LEVEL_OF_DEPTH, QUANTITIES
+from network_risk.recovery.closures import hours_under_water
 
 _DRY = -np.inf  # by an unknown height
 _MM_A_LINK = 2**32  # so that one whole number gives a link and the millimetres along it
+
+
+@dataclass(frozen=True)
+class Assumed:
+    """What the maps take for the waves and the days under water, where no layer gives them."""
+
+    fragility: FragilitySettings  # it has the waves that a depth allows
+    flood_days: Floats  # each map's key; NaN if it is not given
+    usual_days: float
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,7 @@ class LayerCurve:
 
     name: str
     values: Floats
+    left_to_the_model: Flags | None = None  # where the map's hazard reaches the site without this layer
 
     @classmethod
     def of(cls, name: str, values: Floats, log_periods: Floats, weights: Floats) -> LayerCurve:
@@ -58,7 +71,57 @@ class LayerCurve:
         if _is_shaking(self.name):
             both = (low > 0) & (high > 0)
             values[both] = low[both] * (high[both] / low[both]) ** share
+        if self.left_to_the_model is not None:
+            nearer = lower + (share > 0.5)
+            values[self.left_to_the_model[nearer, sites]] = np.nan
         return values if QUANTITIES[self.name].is_elevation else np.maximum(values, 0)
+
+
+def _layer_curves(
+    layers: Mapping[str, Floats], log_periods: Floats, weights: Floats, assumed: Assumed
+) -> list[LayerCurve]:
+    """Fill the gaps in each of these layers, which are by (map, site) as for `LayerCurve.of`."""
+    layers = {**layers, **_with_what_the_maps_assume(layers, assumed)}
+    curves = []
+    for name, values in layers.items():
+        curve = LayerCurve.of(name, values, log_periods, weights)
+        if QUANTITIES[name].needs or name == "scour_depth":
+            curve = replace(curve, left_to_the_model=_left_to_the_model(name, layers))
+        curves.append(curve)
+    return curves
+
+
+def _reached(name: str, layers: Mapping[str, Floats]) -> Flags:
+    """By (map, site), whether the hazard that this layer describes is there."""
+    reached = np.zeros(next(iter(layers.values())).shape, dtype=bool)
+    for deciding in QUANTITIES[name].needs or LEVEL_OF_DEPTH:  # scour needs no layer, but it needs water
+        if deciding in layers and not QUANTITIES[deciding].is_elevation:
+            reached |= layers[deciding] > 0
+    return reached
+
+
+def _with_what_the_maps_assume(layers: Mapping[str, Floats], assumed: Assumed) -> dict[str, Floats]:
+    """The durations and waves with which each map was assessed, so that the events beside it are like it."""
+    given_hours = layers["flood_duration"]
+    hours = hours_under_water(given_hours, assumed.flood_days[:, None], assumed.usual_days)
+    # A dry map says nothing of the layer that another map has there.
+    from_another_map = ~_reached("flood_duration", layers) & ~np.isnan(given_hours).all(axis=0)
+    filled = {"flood_duration": np.where(from_another_map, given_hours, hours)}
+    if "wave_height" in layers and "surge_depth" in layers:
+        given_m = layers["wave_height"]
+        # Where no map has waves, each event takes those that its own depth allows.
+        to_fill = _reached("wave_height", layers) & ~np.isnan(given_m).all(axis=0)
+        filled["wave_height"] = np.where(to_fill, wave_height(layers, assumed.fragility), given_m)
+    return filled
+
+
+def _left_to_the_model(name: str, layers: Mapping[str, Floats]) -> Flags:
+    """Where a damage model had to do without this layer. It does so in the events nearest that map too."""
+    unknown = np.isnan(layers[name])
+    lacking = unknown & _reached(name, layers)
+    for lower in reversed(range(len(lacking) - 1)):
+        lacking[lower] |= unknown[lower] & lacking[lower + 1]  # a dry map is like the next
+    return lacking
 
 
 def _is_shaking(name: str) -> bool:
@@ -118,8 +181,8 @@ def _from_the_other_maps(name: str, values: Floats, log_periods: Floats) -> Floa
     return values
 
 
-def at_bridges(waters: Sequence[pd.DataFrame], log_periods: Floats) -> list[LayerCurve]:
-    """The layers that any map has, at every bridge.
+def at_bridges(waters: Sequence[pd.DataFrame], log_periods: Floats, assumed: Assumed) -> list[LayerCurve]:
+    """The time under water, and the other layers that any map has, at every bridge.
 
     Parameters
     ----------
@@ -127,6 +190,8 @@ def at_bridges(waters: Sequence[pd.DataFrame], log_periods: Floats) -> list[Laye
         Each map's table from `sample_hazards`, the most frequent first.
     log_periods
         The natural logarithm of each one's return period.
+    assumed
+        For decks.
     """
     given = {
         name: np.array([water[name] for water in waters], dtype=float)
@@ -136,8 +201,9 @@ def at_bridges(waters: Sequence[pd.DataFrame], log_periods: Floats) -> list[Laye
     for depth, level in LEVEL_OF_DEPTH.items():
         if depth in given:
             given[depth] = _signed_depths(given[depth], given.get(level, np.nan * given[depth]))
+    given.setdefault("flood_duration", np.full((len(waters), len(waters[0])), np.nan))
     alike = np.ones(len(waters[0]))
-    return [LayerCurve.of(name, values, log_periods, alike) for name, values in given.items()]
+    return _layer_curves(given, log_periods, alike, assumed)
 
 
 def _signed_depths(depths_m: Floats, levels_m: Floats) -> Floats:
@@ -156,9 +222,11 @@ class RoadCurves:
         Each map's table from `RoadReadings.profile`, the most frequent first.
     log_periods
         The natural logarithm of each one's return period.
+    assumed
+        For roads.
     """
 
-    def __init__(self, profiles: Sequence[pd.DataFrame], log_periods: Floats) -> None:
+    def __init__(self, profiles: Sequence[pd.DataFrame], log_periods: Floats, assumed: Assumed) -> None:
         reached_links = np.concatenate([reached_pieces(profile)["link"] for profile in profiles])
         profiles = [profile[profile["link"].isin(reached_links)] for profile in profiles]
         ends = [_ends_mm(profile) for profile in profiles]
@@ -168,14 +236,15 @@ class RoadCurves:
         self._link = cuts[:-1][on_a_road] // _MM_A_LINK
         self._length_m = np.diff(cuts)[on_a_road] / 1000
 
-        self._layers = []
+        layers = {}
         for name in ROAD_LAYERS:
             # A map keeps no piece where the road is dry and still.
             untouched = _DRY if name in LEVEL_OF_DEPTH else 0.0 if QUANTITIES[name].decides else np.nan
             values = np.full((len(profiles), len(on_a_road)), untouched)
             for row, profile, (piece, covered) in zip(values, profiles, found, strict=True):
                 row[covered] = profile[name].to_numpy()[piece[covered]]
-            self._layers.append(LayerCurve.of(name, values[:, on_a_road], log_periods, self._length_m))
+            layers[name] = values[:, on_a_road]
+        self._layers = _layer_curves(layers, log_periods, self._length_m, assumed)
 
     def pieces(self, position: float) -> pd.DataFrame:
         """The wet or displaced pieces in one event, as in `RoadWater`."""

@@ -18,7 +18,7 @@ from network_risk.recovery.streams import stream_keys
 
 ORDINARY_LENGTH_M = 30.0  # of the bridge that repair times are given for, and of one whose length is unknown
 # Water at the low chord need not be on the deck, so it closes a bridge only if `flood_days` is given.
-_USUAL_DAYS_UNDER_WATER = 0.0
+DECK_FLOOD_DAYS = 0.0
 _ROUNDING = 1e-9
 
 
@@ -73,7 +73,7 @@ def bridge_closures(damage: pd.DataFrame, rows: Ints, facts: BridgeFacts, flood_
     above_low_chord = numbers(damage, "water_above_low_chord_m", 0.0) > 0
     flooded = numbers(damage, "flooded", above_low_chord.astype(float))
     duration_hours = numbers(damage, "flood_duration", np.nan)
-    wet_days = flooded * days_under_water(duration_hours, flood_days, _USUAL_DAYS_UNDER_WATER)
+    wet_days = flooded * days_under_water(duration_hours, flood_days, DECK_FLOOD_DAYS)
     return Closures.joined(
         [_structures(damage, rows, own, wet_days), _approaches(damage, rows, own, wet_days)]
     )

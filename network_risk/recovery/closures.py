@@ -22,6 +22,7 @@ EXTENSIVE = 3
 COMPLETE = 4
 
 _HOURS_A_DAY = 24
+_ROUNDING = 1e-9
 _WIDE_COLUMNS = {"by_water": 4, "by_shaking": 4, "extent": 4, "shaking_weights": 2, "lon_lat": 2}
 
 
@@ -47,6 +48,7 @@ class Closures:
     twin_key: Ints  # its own key, unless its bridge is another's twin
 
     # The chance of reaching each state, from slight, by each cause alone: (closure, 4).
+    # A road's is all under `by_water`.
     by_water: Floats
     by_shaking: Floats
     shaking_weights: Floats  # of the map's within-event and between-event residuals in its capacity
@@ -131,8 +133,8 @@ class Closures:
         return water + (1 - water) * self.by_shaking[:, state - 1]
 
 
-def days_under_water(duration_hours: Floats, flood_days: ArrayLike, usual_days: float) -> Floats:
-    """The whole days for which water stands on each deck or piece of road that it covers.
+def hours_under_water(duration_hours: Floats, flood_days: ArrayLike, usual_days: float) -> Floats:
+    """How long water stands on each deck or piece of road that it covers.
 
     Parameters
     ----------
@@ -144,4 +146,9 @@ def days_under_water(duration_hours: Floats, flood_days: ArrayLike, usual_days: 
         What applies when neither is given.
     """
     otherwise = np.where(np.isnan(flood_days), usual_days, flood_days)
-    return np.ceil(np.where(np.isnan(duration_hours), otherwise, duration_hours / _HOURS_A_DAY))
+    return np.where(np.isnan(duration_hours), otherwise * _HOURS_A_DAY, duration_hours)
+
+
+def days_under_water(duration_hours: Floats, flood_days: ArrayLike, usual_days: float) -> Floats:
+    """The same as `hours_under_water`, rounded up to whole days."""
+    return np.ceil(hours_under_water(duration_hours, flood_days, usual_days) / _HOURS_A_DAY - _ROUNDING)

@@ -67,21 +67,16 @@ def choose_order(region: Region, closures: Closures) -> PolicyChoice:
     """Build each policy's list for the bridges of these closures, and score all on the same realizations."""
     event = Event(closures)
     settings = region.recovery
-    everything = region.simulation.realizations
-    affordable = int(np.clip(_SAMPLE_WORK / region.work(event), _FEWEST_SAMPLED, _MOST_SAMPLED))
-    repairs = region.sampler.bridges(closures, np.arange(min(everything, affordable))).together
+    repairs = _sampled_repairs(region, event)
     resilience = _Scorer(region, event)
 
-    by_traffic = np.lexsort((closures.structures.key, -region.traffic[closures.bridges]))
-    orders = {"traffic": by_traffic, "benefit": _by_benefit(region, event, repairs, by_traffic)}
-    if settings.order:
-        listed = {name: place for place, name in enumerate(settings.order)}
-        places = np.array([listed.get(region.ids[row], len(listed)) for row in closures.bridges], dtype=int)
-        orders["user"] = by_traffic[np.argsort(places[by_traffic], kind="stable")]
+    standing = _standing_orders(region, closures)
+    by_traffic = standing["traffic"]
+    orders = {"traffic": by_traffic, "benefit": _by_benefit(region, event, repairs, by_traffic)} | standing
     orders["optimised"] = _searched(region, event, repairs, resilience, list(orders.values()))
 
     if settings.policy == "optimised":
-        repairs = region.sampler.bridges(closures, np.arange(everything)).together
+        repairs = region.sampler.bridges(closures, np.arange(region.simulation.realizations)).together
     scores = {name: resilience(repairs, order) for name, order in orders.items()}
     # The search saw a sample; over all realizations a simple list can still win.
     best = max(reversed(scores), key=lambda name: scores[name].mean())
@@ -95,15 +90,58 @@ def choose_order(region: Region, closures: Closures) -> PolicyChoice:
     return PolicyChoice(orders[settings.policy], _score_table(scores, settings.policy), pd.concat(schedules))
 
 
-def kept_order(rows: Ints | None, closures: Closures) -> Ints | None:
-    """Another event's list, given as rows of the bridge table, as positions among these closures' bridges.
+def order_by_benefit(region: Region, closures: Closures) -> Ints:
+    """The list that `choose_order` makes for the `benefit` policy, as rows of the bridge table."""
+    event = Event(closures)
+    by_traffic = _standing_orders(region, closures)["traffic"]
+    return closures.bridges[_by_benefit(region, event, _sampled_repairs(region, event), by_traffic)]
 
-    Bridges that the list lacks come last. None, which stands for unlimited crews, stays None.
+
+def work_of_order_by_benefit(region: Region, closures: Closures) -> float:
+    """At most, in the rough nanoseconds of `Region.work`."""
+    realizations = min(region.simulation.realizations, _MOST_SAMPLED)
+    return _MOST_ROUNDS * realizations * region.work(Event(closures))
+
+
+def kept_order(region: Region, rows: Ints | None, closures: Closures) -> Ints | None:
+    """The study's policy in an event for which no list is made, as positions among its bridges.
+
+    Parameters
+    ----------
+    region
+        It has the policy and the traffic.
+    rows
+        The list of a like event, as rows of the bridge table. Bridges that it lacks follow, by their traffic.
+        None, which stands for unlimited crews, stays None.
+    closures
+        The event's.
     """
     if rows is None:
         return None
-    place = pd.Index(rows).get_indexer(closures.bridges)
-    return np.lexsort((closures.structures.key, place, place < 0))
+    standing = _standing_orders(region, closures)
+    if region.recovery.policy in standing:
+        return standing[region.recovery.policy]
+    by_traffic = standing["traffic"]
+    place = pd.Index(rows).get_indexer(closures.bridges[by_traffic])
+    return by_traffic[np.lexsort((place, place < 0))]
+
+
+def _standing_orders(region: Region, closures: Closures) -> dict[str, Ints]:
+    """The lists of the policies that do not depend on the damage."""
+    by_traffic = np.lexsort((closures.structures.key, -region.traffic[closures.bridges]))
+    orders = {"traffic": by_traffic}
+    if region.recovery.order:
+        listed = {name: place for place, name in enumerate(region.recovery.order)}
+        places = np.array([listed.get(region.ids[row], len(listed)) for row in closures.bridges], dtype=int)
+        orders["user"] = by_traffic[np.argsort(places[by_traffic], kind="stable")]
+    return orders
+
+
+def _sampled_repairs(region: Region, event: Event) -> BridgeRepairs:
+    """In the first realizations, as many as the budget allows."""
+    affordable = int(np.clip(_SAMPLE_WORK / region.work(event), _FEWEST_SAMPLED, _MOST_SAMPLED))
+    realizations = np.arange(min(region.simulation.realizations, affordable))
+    return region.sampler.bridges(event.closures, realizations).together
 
 
 def standard_error(samples: Floats) -> float:

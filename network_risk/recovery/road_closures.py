@@ -55,9 +55,9 @@ def road_closures(
     water = _standing_water(pieces, link, links.speed_kph[rows], flood_days, settings)
     wet_m = water.pop("wet_m")
     wet_days = water.pop("wet_days")
-    # A road has one chance of being cut. Where the ground moves, it is drawn along with the bridges' shaking.
+    # A road has one chance of being cut, from both causes. It is drawn with the water's random numbers even
+    # in an earthquake, so that adding either hazard to an event never spares a road that the other cut.
     chance = np.tile(damage["p_damage_closed"].to_numpy()[:, None], len(DAMAGE_STATES))
-    displaced = most_in_stretch(numbers(pieces, "ground_displacement", 0.0), stretch[link])[:, None] > 0
     traffic = links.traffic(rows)
     # The crews take the main roads first, and the busiest among them.
     busiest = most_in_stretch(traffic, stretch).round(3)
@@ -67,8 +67,7 @@ def road_closures(
         rows,
         key=key,
         twin_key=key,
-        by_water=chance * ~displaced,
-        by_shaking=chance * displaced,
+        by_water=chance,
         **water,
         drained_day=most_in_stretch(wet_days, stretch),
         length_m=np.where(wet_m > 0, wet_m, group_sum(pieces["length_m"], link, len(rows))),

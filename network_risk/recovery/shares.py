@@ -215,8 +215,12 @@ def user_costs(region: Region, sums: LossSums, expected_days: Floats, congestion
     prompt_hours = sums.hours - sums.waiting_hours
     shared_out = sums.road_hours + sums.closed_hours.sum() + sums.slow_hours.sum()
     road_hours = prompt_hours * float(ratio(sums.road_hours, shared_out))
-    waiting_hours = _scaled_to(sums.waiting_hours, sums.waiting_shares)
-    bridge_hours = _scaled_to(prompt_hours - road_hours, ratio_estimate(region, sums, expected_days))
+    # In a few realizations the drawn days may all show no loss. The days themselves then divide it.
+    on_network = region.detour_hours == 0
+    waiting_shares = _or_else(sums.waiting_shares, sums.queue_days * on_network)
+    bridge_shares = _or_else(ratio_estimate(region, sums, expected_days), expected_days * on_network)
+    waiting_hours = _scaled_to(sums.waiting_hours, waiting_shares)
+    bridge_hours = _scaled_to(prompt_hours - road_hours, bridge_shares)
     free_flow = bridge_hours + waiting_hours
     congested = _scaled_to(free_flow.sum() + congestion_hours.sum(), free_flow + congestion_hours)
 
@@ -232,6 +236,10 @@ def user_costs(region: Region, sums: LossSums, expected_days: Floats, congestion
         congestion=price * (congested - free_flow),
         roads=price * road_hours,
     )
+
+
+def _or_else(shares: Floats, others: Floats) -> Floats:
+    return shares if (shares > 0).any() else others
 
 
 def _scaled_to(total: float, parts: Floats) -> Floats:

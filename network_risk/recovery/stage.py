@@ -59,6 +59,11 @@ class RecoveryStage(Routing):
         models = RepairModels.of(self.settings, self.costs, self.simulation)
         return Sampler(models, self.settings, self.simulation)
 
+    @property
+    def is_congested(self) -> bool:
+        """Whether traffic is assigned at equilibrium, and not at free flow."""
+        return self._congestion is not None
+
     @cached_property
     def detours(self) -> Detours:
         return Detours.of(self.bridges, self.linked, self.costs)
@@ -195,7 +200,7 @@ class RecoveryStage(Routing):
         region = self.region((closures, realizations) for closures in tables)
         choices = self._choose_orders(region, tables)
         jobs = [self._job(region, *pair, realizations) for pair in zip(tables, choices, strict=True)]
-        if self._congestion and any(job.event.road_replay for job in jobs):
+        if self.is_congested and any(job.event.road_replay for job in jobs):
             warn(
                 "Equilibrium is solved for closed bridges only. Trips round flooded or broken roads are "
                 "timed at free flow, so their cost is understated."
@@ -239,9 +244,7 @@ class RecoveryStage(Routing):
         if self._access:
             access = self._access.replay(self._wet_edges(closures), region.at_risk, self.settings)
         weights = np.full(len(realizations), 1 / len(realizations))
-        return Job(
-            event, realizations, weights, Detail.TABLES, access, keep_days=self._congestion is not None
-        )
+        return Job(event, realizations, weights, Detail.TABLES, access, keep_days=self.is_congested)
 
     def _inside_the_maps(self, damage: Damage) -> Flags:
         status = joined(damage.bridges, self.bridges["id"], "damage")["status"]

@@ -37,6 +37,16 @@ def test_no_days_under_water_differ_from_none_given(tmp_path):
     assert [copy.model_dump()["flood_days"] for copy in copies] == [None, 0, 1, 2]
 
 
+def test_a_trace_of_ground_movement_spares_no_road_that_a_tsunami_cuts(tmp_path):
+    scenarios = "".join(
+        f'[[scenarios]]\nname = "{m}"\ntsunami_depth = 1\ntsunami_velocity = 2.5\nground_displacement = {m}\n'
+        for m in (0, 0.0001)
+    )
+    results = network_risk.assess(small_study(tmp_path, scenarios, "[simulation]\nrealizations = 50"))
+    still, moved = (table["user_cost"].tolist() for _, table in results.realizations.groupby("scenario"))
+    assert moved == pytest.approx(still)
+
+
 def test_shallow_water_delays_traffic_piece_by_piece():
     """980 m under 2 cm allow more than the road's 60 km/h. Only a dip of 20 m under 28 cm delays."""
     graph = graph_of(("a", "b", 60))

@@ -83,9 +83,11 @@ def test_bands_hold_nine_realizations_in_ten():
     assert curves.query("metric == 'connected' and day == 0")[["p05", "p95"]].to_numpy().tolist() == [[0, 1]]
 
 
-def test_a_kept_order_puts_new_bridges_last():
-    closures = reference.stage_of(reference.random_case(1, bridges=3)).closures(Damage(doomed([1] * 3)[1]))
-    assert kept_order(np.array([2, 0]), closures).tolist() == [2, 0, 1]
+def test_a_kept_order_puts_new_bridges_last_by_their_traffic():
+    stage = reference.stage_of(reference.random_case(1, bridges=4))
+    closures = stage.closures(Damage(doomed([1] * 4)[1]))
+    region = replace(stage.region([]), traffic=np.array([1, 2, 3, 4]))
+    assert kept_order(region, np.array([2, 0]), closures).tolist() == [2, 0, 3, 1]
 
 
 def test_a_stretch_is_mended_once_all_of_it_has_drained():

@@ -1,12 +1,12 @@
 """The risk that a retrofit plan removes.
 
 What it saves the network's users is simulated in the events and realizations of the annual integral, with
-the same random numbers and orders of repair. A large study uses a sample of them.
+the same random numbers. A large study uses a sample of them.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,25 +14,29 @@ import numpy as np
 from network_risk._core.arrays import Flags, Floats, Ints, batches
 from network_risk._core.workers import Workers
 from network_risk.decisions._sharing import Sample
-from network_risk.decisions.integral import AnnualIntegral
+from network_risk.decisions.retrofit._events import (
+    OrderAtMap,
+    RetrofittedEvent,
+    orders_at_maps,
+    retrofitted_events,
+)
 from network_risk.decisions.retrofit._measures import Options
 from network_risk.decisions.retrofit._savings import (
     PRESENT_VALUE,
-    SITES_AT_ONCE,
     TODAY,
     CountedCurve,
     Savings,
 )
 from network_risk.decisions.retrofit._search import Plan
-from network_risk.recovery.closures import Closures
 from network_risk.recovery.meter import USER_SECONDS, LossMeter
-from network_risk.recovery.policies import standard_error
+from network_risk.recovery.policies import kept_order, standard_error
 from network_risk.recovery.region import HOUR_S, Event, Region
 from network_risk.recovery.stage import RecoveryStage
 from network_risk.recovery.timeline import BridgeRepairs, schedule
 
 # In rough nanoseconds, never in measured time, so that results repeat.
 _SAMPLE_WORK = 3e10  # for changing each bridge in turn
+_ORDER_WORK = 1e8  # for making the orders of repair again under one plan
 _REPLAY_WORK = 20_000
 _REPLAY_WORK_A_SIZE = 10  # for each unit of `RecoveryStage.size`
 _CELL_WORK = 100  # for scheduling one bridge in one realization
@@ -59,54 +63,59 @@ class _SampledEvent:
         self,
         region: Region,
         event: Event,
+        retrofitted: RetrofittedEvent,
         sample: Sample,
         factors: Floats,
-        options: Ints,
-        retrofitted: Closures,
+        order_at_map: OrderAtMap | None,
     ) -> None:
         self.realizations = sample.realizations
         self.weights = np.outer(factors, sample.weights)
         self._region = region
         self._event = event
-        bridges = event.closures.bridges
-        position = dict(zip(bridges.tolist(), range(len(bridges)), strict=True))
-        # Each option's bridge among the event's, and the option's own column in the draws.
-        self._columns = {
-            option: (position[row], len(bridges) + number)
-            for number, (option, row) in enumerate(
-                zip(options.tolist(), retrofitted.bridges.tolist(), strict=True)
-            )
-        }
+        self._retrofitted = retrofitted
+        self._order_at_map = order_at_map
         drawn = [
-            region.sampler.bridges(one, sample.realizations).together for one in (event.closures, retrofitted)
+            region.sampler.bridges(closures, sample.realizations).together
+            for closures in (retrofitted.as_built, retrofitted.changed)
         ]
         self._repairs = BridgeRepairs(*np.concatenate(drawn, axis=2))
         self._prompt_days = schedule(self._repairs, None, region.recovery).costed_days
-        self._detour_hours = np.nan_to_num(region.detour_hours[bridges])
+        self._detour_hours = np.nan_to_num(region.detour_hours[event.closures.bridges])
         self.meter = LossMeter(
             region, event, USER_SECONDS, region.sampler.roads(event.closures, sample.realizations)
         )
         self.cells = 0
-        self._as_built = self._hours(np.arange(len(bridges))[None])
+        self._as_built = self._hours_of_plans([frozenset()])
 
     def hours_saved(self, plans: Sequence[Plan]) -> Floats:
         """Vehicle-hours by (plan, realization)."""
-        columns = np.tile(np.arange(len(self._detour_hours)), (len(plans), 1))
-        for own, plan in zip(columns, plans, strict=True):
-            for option in plan & self._columns.keys():
-                position, column = self._columns[option]
-                own[position] = column
+        return self._as_built - self._hours_of_plans(plans)
+
+    def _hours_of_plans(self, plans: Sequence[Plan]) -> Floats:
+        columns = self._retrofitted.columns(plans)
+        if self._order_at_map is None:
+            return self._hours_under(self._event.order, columns)
+        orders = [kept_order(self._region, self._order_at_map(plan), self._event.closures) for plan in plans]
+        distinct, same = np.unique(np.array(orders), axis=0, return_inverse=True)
+        hours = np.empty((len(plans), len(self.realizations)))
+        for number, order in enumerate(distinct):
+            own = same.ravel() == number
+            hours[own] = self._hours_under(order, columns[own])
+        return hours
+
+    def _hours_under(self, order: Ints | None, columns: Ints) -> Floats:
+        """The same as `_hours`, with plans that are alike here simulated once, and a few at a time."""
         distinct, same = np.unique(columns, axis=0, return_inverse=True)
         size = max(_CELLS_AT_ONCE // (len(self.realizations) * columns.shape[1]), 1)
-        hours = np.concatenate([self._hours(distinct[batch]) for batch in batches(len(distinct), size)])
-        return self._as_built - hours[same.ravel()]
+        hours = [self._hours(order, distinct[batch]) for batch in batches(len(distinct), size)]
+        return np.concatenate(hours)[same.ravel()]
 
-    def _hours(self, columns: Ints) -> Floats:
+    def _hours(self, order: Ints | None, columns: Ints) -> Floats:
         """The simulated hours by (plan, realization), from each plan's columns of the draws."""
         count = len(self.realizations)
         bridge_count = columns.shape[1]
         repairs = BridgeRepairs(*(drawn[:, columns].reshape(-1, bridge_count) for drawn in self._repairs))
-        timeline = schedule(repairs, self._event.order, self._region.recovery)
+        timeline = schedule(repairs, order, self._region.recovery)
         self.cells += timeline.open_day.size
         queue_days = timeline.costed_days - self._prompt_days[:, columns].reshape(-1, bridge_count)
         hours = queue_days @ self._detour_hours
@@ -169,12 +178,13 @@ class PlanValue:
 
         importance = matters * (day_cost + (_LEAST_IMPORTANCE * day_cost.mean() or 1.0))
         samples = _thinned(stage, curves, importance, replays) if len(candidates) and days.any() else []
+        candidates = candidates[matters[options.bridge[candidates]]]
+        todays = [curve.integral for curve in curves if curve.factors[TODAY]]
+        orders = orders_at_maps(stage, todays, options, candidates, _ORDER_WORK * max(effort, 1.0))
         self._events = [
             event
             for curve, own in zip(curves, samples, strict=False)
-            for event in _sampled_events(
-                stage, curve, own, options, candidates[matters[options.bridge[candidates]]]
-            )
+            for event in _sampled_events(stage, curve, own, options, candidates, orders)
         ]
 
     @property
@@ -250,34 +260,25 @@ def _chances_of_keeping(sizes: Floats, count: int) -> Floats:
 
 
 def _sampled_events(
-    stage: RecoveryStage, curve: CountedCurve, samples: Sequence[Sample], options: Options, candidates: Ints
+    stage: RecoveryStage,
+    curve: CountedCurve,
+    samples: Sequence[Sample],
+    options: Options,
+    candidates: Ints,
+    orders_by_map: Mapping[tuple[str, int], OrderAtMap],
 ) -> list[_SampledEvent]:
     integral = curve.integral
     wanted = np.flatnonzero([len(sample.realizations) for sample in samples])
-    retrofitted = list(_retrofitted(integral, wanted, options, candidates))
-    as_built = [integral.closures[number] for number, _, _ in retrofitted]
+    retrofitted = list(retrofitted_events(integral, wanted, options, candidates))
     region = stage.region(
-        (closures, samples[number].realizations)
-        for number, _, changed in retrofitted
-        for closures in (integral.closures[number], changed)
+        (closures, samples[one.number].realizations)
+        for one in retrofitted
+        for closures in (one.as_built, one.changed)
     )
-    events = stage.events(region, as_built, [integral.repair_order(number) for number, _, _ in retrofitted])
-    return [
-        _SampledEvent(region, event, samples[number], curve.factors, own_options, changed)
-        for event, (number, own_options, changed) in zip(events, retrofitted, strict=True)
-    ]
-
-
-def _retrofitted(
-    integral: AnnualIntegral, wanted: Ints, options: Options, candidates: Ints
-) -> Iterator[tuple[int, Ints, Closures]]:
-    """For each wanted event: its number, the candidates on its bridges, and the closures that they leave."""
-    for sites in integral.events.sites:
-        numbers = np.intersect1d(sites.event, wanted)
-        for batch in batches(len(numbers), max(SITES_AT_ONCE // max(len(candidates), 1), 1)):
-            own = sites.take(np.flatnonzero(np.isin(sites.event, numbers[batch])))
-            option, changed = options.applied(own, candidates)
-            closures = integral.closures_at(changed)
-            for number in np.unique(changed.event).tolist():
-                positions = np.flatnonzero(changed.event == number)
-                yield number, option[positions], closures.of_bridges(positions)
+    orders = [integral.repair_order(region, one.number) for one in retrofitted]
+    events = stage.events(region, [one.as_built for one in retrofitted], orders)
+    sampled = []
+    for event, one in zip(events, retrofitted, strict=True):
+        order_at_map = orders_by_map.get((integral.events.curve.group, integral.events.next_map[one.number]))
+        sampled.append(_SampledEvent(region, event, one, samples[one.number], curve.factors, order_at_map))
+    return sampled

@@ -147,5 +147,5 @@ def _warn(
             f"The budget reaches work that costs more than it saves, on {some(poor)}. "
             "Set retrofit.least_benefit_cost_ratio = 1 to leave that money unspent."
         )
-    if stage.roads and stage.roads.settings and stage.roads.settings.assignment == "equilibrium":
+    if stage.is_congested:
         warn("Retrofit benefits take the congestion of a day's closure to stay as it is before any retrofit.")
