@@ -230,11 +230,13 @@ class RoadCurves:
         reached_links = np.concatenate([reached_pieces(profile)["link"] for profile in profiles])
         profiles = [profile[profile["link"].isin(reached_links)] for profile in profiles]
         ends = [_ends_mm(profile) for profile in profiles]
-        cuts = np.unique(np.concatenate([end for pair in ends for end in pair]))
+        cuts, first = np.unique(np.concatenate([end for pair in ends for end in pair]), return_index=True)
+        # Places are matched to the millimetre, but lengths stay exact, as they are in the maps' own events.
+        cuts_m = np.concatenate([end for profile in profiles for end in _ends_m(profile)])[first]
         found = [_piece_at(cuts[:-1], *pair) for pair in ends]
         on_a_road = np.any([covered for _, covered in found], axis=0)
         self._link = cuts[:-1][on_a_road] // _MM_A_LINK
-        self._length_m = np.diff(cuts)[on_a_road] / 1000
+        self._length_m = np.diff(cuts_m)[on_a_road]
 
         layers = {}
         for name in ROAD_LAYERS:
@@ -254,11 +256,16 @@ class RoadCurves:
         return pd.DataFrame({name: values[reached] for name, values in columns.items()})
 
 
-def _ends_mm(profile: pd.DataFrame) -> tuple[Ints, Ints]:
-    """Where each piece starts and ends, on one line along which the links lie far apart."""
-    origin_mm = profile["link"].to_numpy(np.int64) * _MM_A_LINK
+def _ends_m(profile: pd.DataFrame) -> tuple[Floats, Floats]:
+    """Where each piece starts and ends along its link."""
     start_m = profile["start_m"].to_numpy()
-    end_m = start_m + profile["length_m"].to_numpy()
+    return start_m, start_m + profile["length_m"].to_numpy()
+
+
+def _ends_mm(profile: pd.DataFrame) -> tuple[Ints, Ints]:
+    """The same in whole millimetres, on one line along which the links lie far apart."""
+    origin_mm = profile["link"].to_numpy(np.int64) * _MM_A_LINK
+    start_m, end_m = _ends_m(profile)
     start_mm = origin_mm + np.rint(1000 * start_m).astype(np.int64)
     end_mm = origin_mm + np.rint(1000 * end_m).astype(np.int64)
     return start_mm, end_mm

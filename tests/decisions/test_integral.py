@@ -96,9 +96,10 @@ def test_roads_are_matched_place_by_place_however_each_map_cut_them():
         return table.reindex(columns=["link", "start_m", "length_m", *ROAD_LAYERS])
 
     low = profile((0, 30, 1.0), (30, 70, -3.0))
-    high = profile((0, 60, 3.0), (60, 40, 4.0))
+    high = profile((0, 60.0004, 3.0), (60.0004, 39.9996, 4.0))
     pieces = RoadCurves([low, high], LOG_PERIODS[:2], NOTHING_GIVEN).pieces(0.5)
-    assert pieces[["link", "length_m", "surge_depth"]].to_numpy().tolist() == [[7, 30, 2], [7, 40, 0.5]]
+    expected = np.array([[7, 30, 2], [7, 39.9996, 0.5]])
+    assert pieces[["link", "length_m", "surge_depth"]].to_numpy() == pytest.approx(expected)
 
 
 def two_storms(folder, levels, extra, *, keys=("", ""), models=NO_DAMAGE):
