@@ -102,30 +102,35 @@ class RoadDamage:
         shaken = state_probabilities(ground)
         flooded = state_probabilities(water)
 
-        def mean(by_both_states: Floats) -> Floats:
-            return np.einsum("ij,ij->i", shaken @ by_both_states, flooded)
-
         constants = self._settings.roads
         closing = _after_both(constants.closure_chance, constants.closure_chance)
         ratios = _after_both(constants.earthquake_cost_ratio, constants.cost_ratio)
         days = _after_both(constants.earthquake_repair_days, constants.repair_days)
         value_per_m = road_curves.value_per_m(self._class_rank[rows], self._lanes[rows], constants)
-        cost = mean(ratios) * value_per_m[link] * length_m
-        closure_days = mean(closing * days)
+        cost = _mean(ratios, shaken, flooded) * value_per_m[link] * length_m
+        p_closed = np.minimum(group_max(_mean(closing, shaken, flooded), link, len(rows)), 1.0)
 
-        p_closed = np.minimum(group_max(mean(closing), link, len(rows)), 1.0)
-        p_stretch_closed = group_max(p_closed, stretch, len(stretches))
-        stretch_days = group_max(closure_days, stretch[link], len(stretches))
-        work_days = group_sum(
-            closure_days * length_m / constants.crew_length_m, stretch[link], len(stretches)
-        )
+        def repair_if_cut(shaken: Floats, flooded: Floats) -> Floats:
+            """Each stretch's days to reopen, and its days of work."""
+            closure_days = _mean(closing * days, shaken, flooded)
+            p_cut = group_max(_mean(closing, shaken, flooded), stretch[link], len(stretches))
+            longest = group_max(closure_days, stretch[link], len(stretches))
+            work = group_sum(closure_days * length_m / constants.crew_length_m, stretch[link], len(stretches))
+            return np.array([ratio(longest, p_cut), ratio(work, p_cut)])
+
+        repairs = [repair_if_cut(shaken, flooded)]
+        if water.any() and ground.any():
+            # A weak second hazard adds brief closures. They must not shorten those that the first one causes.
+            unharmed = state_probabilities(np.zeros_like(water))
+            repairs += [repair_if_cut(shaken, unharmed), repair_if_cut(unharmed, flooded)]
+        repair_days, crew_days = np.max(repairs, axis=0)
         return pd.DataFrame(
             {
                 "link": rows,
                 "p_damage_closed": p_closed,
                 "expected_repair_cost": group_sum(cost, link, len(rows)),
-                "repair_days": ratio(stretch_days, p_stretch_closed)[stretch],
-                "repair_crew_days": ratio(work_days, p_stretch_closed)[stretch],
+                "repair_days": repair_days[stretch],
+                "repair_crew_days": crew_days[stretch],
             }
         )
 
@@ -171,6 +176,11 @@ def _curves(model: str | Path) -> tuple[dict[str, _Curve], RoadCurves | None]:
         cause = f"{model!r} is not a model of damage to roads"
         raise InputError(cause, place="roads.damage", fix=suggest(name, list(_NAMED)))
     return {} if name == NONE else _DEFAULTS | _NAMED[name], None
+
+
+def _mean(by_both_states: Floats, shaken: Floats, flooded: Floats) -> Floats:
+    """Each piece's mean of a table from `_after_both`, given its chance of each state by each cause."""
+    return np.einsum("ij,ij->i", shaken @ by_both_states, flooded)
 
 
 def _after_both(by_ground: Sequence[float], by_water: Sequence[float]) -> Floats:

@@ -27,7 +27,8 @@ _CARRIED = ("wave_height", "flow_velocity", "tsunami_velocity", "flood_duration"
 _DISPLACEMENT = "ground_displacement"
 ROAD_LAYERS = (*LEVEL_OF_DEPTH, *_CARRIED, _DISPLACEMENT)
 
-_FINEST_M, _COARSEST_M = 2.0, 20.0  # between stations, which are half a cell apart
+_FINEST_M, _COARSEST_M = 2.0, 20.0  # between stations
+_WANTED_STATIONS = 10_000
 _MOST_STATIONS, _BATCH_STATIONS = 5_000_000, 250_000
 _HIGHEST_RISE_M = 25.0  # a road higher than this above the water is forgotten
 # Assumptions. Points such as power poles stand in rows, closer to each other than to the next street.
@@ -63,6 +64,12 @@ def reached_pieces(profile: pd.DataFrame) -> pd.DataFrame:
     depths_m = {name: np.maximum(profile[name].to_numpy(), 0) for name in LEVEL_OF_DEPTH}
     reached = np.any([values > 0 for values in (*depths_m.values(), profile[_DISPLACEMENT])], axis=0)
     return profile.assign(**depths_m)[reached].reset_index(drop=True)
+
+
+def _station_spacing_m(cell_m: float, roads_m: float) -> float:
+    """Half a cell, within limits. A few roads are read more finely, since their errors do not average out."""
+    spacing_m = np.clip(min(cell_m / 2, roads_m / _WANTED_STATIONS), _FINEST_M, _COARSEST_M)
+    return max(float(spacing_m), roads_m / _MOST_STATIONS)
 
 
 def read_road_layers(
@@ -117,9 +124,7 @@ class RoadReadings:
 
         rows = np.flatnonzero(on_ground & on_map & ~roads.tunnel)
         finest_m = min(cell_m, land.cell_m() if land else np.inf)
-        spacing_m = max(
-            np.clip(finest_m / 2, _FINEST_M, _COARSEST_M), roads.length_m[rows].sum() / _MOST_STATIONS
-        )
+        spacing_m = _station_spacing_m(finest_m, roads.length_m[rows].sum())
         margin_m = min(cell_m, _DECK_MARGIN_M) if np.isfinite(cell_m) else _FINEST_M
         # Whole stretches, from north to south, so that a batch reads a few windows of each file.
         north = np.full(roads.stretch.max() + 1, -90.0)

@@ -15,6 +15,7 @@ DRAWS = "shaking has random numbers of its own, and those of a stretch of road f
 SHARES = "one estimator shares out the user cost, and shallow water delays traffic piece by piece"
 BETWEEN = "the events between the maps are simulated"
 ROAD_HAZARD = "a road is assessed in each event between the maps, where its loss was interpolated"
+STATIONS = "a few roads are read more finely, so that how they are cut into lines does not matter"
 # The stored numbers that corrections have moved, and why. Every other number of these tables is pinned.
 MOVED = {
     "bridges": {
@@ -24,7 +25,7 @@ MOVED = {
         "resilience": DRAWS,
         "expected_waiting_cost": DRAWS,
     },
-    "roads": {"expected_user_cost": SHARES},
+    "roads": {"expected_user_cost": SHARES, "expected_repair_cost": STATIONS},
     "risk": {"expected_annual_user_cost": BETWEEN, "expected_annual_waiting_cost": BETWEEN},
     "futures": {"expected_annual_user_cost": BETWEEN, "expected_annual_road_repair_cost": ROAD_HAZARD},
     "survey": {"risk": BETWEEN, "risk_sd": BETWEEN, "p_top": BETWEEN},
@@ -73,6 +74,11 @@ def test_the_study_runs_with_its_libraries_and_gives_what_it_gave(stored, again,
         if now[column].to_numpy(float) != pytest.approx(then[column].to_numpy(), nan_ok=True, abs=1e-9)
     ]
     assert set(moved) == set(MOVED[table])
+
+
+def test_reading_the_roads_more_finely_moves_their_repair_no_more_than_redrawing_them_may(stored, again):
+    then, now = (run.roads.set_index(["scenario", "id"])["expected_repair_cost"] for run in (stored, again))
+    assert now[then.index].tolist() == pytest.approx(then.tolist(), rel=0.02)
 
 
 def test_a_change_of_release_is_told(tmp_path, again):

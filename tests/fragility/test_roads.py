@@ -150,6 +150,13 @@ def test_ground_failure_never_makes_a_drowned_road_cheaper_or_quicker_to_mend():
     assert alone[["expected_repair_cost", "repair_days"]].tolist() == pytest.approx([0.7 * 400 * 100, 21])
 
 
+def test_a_weak_second_hazard_never_shortens_the_repair_of_a_road_that_is_cut():
+    shaken = assess(tsunami_depth=3.0, tsunami_velocity=4.0, ground_displacement=[0, 0.05, 0.1, 0.2])
+    flooded = assess(ground_displacement=1.0, tsunami_velocity=4.0, tsunami_depth=[0, 0.2, 0.4, 0.6])
+    for result in (shaken, flooded):
+        assert (result[["repair_days", "repair_crew_days"]].diff()[1:] > -1e-9).all().all()
+
+
 def test_unknown_waves_and_speeds_are_warned_of():
     with pytest.warns(UserWarning, match="depth-limited"):
         cost = assess(surge_depth=2.0, flow_velocity=0.4, wave_height=[np.nan, 0.98, 0])[

@@ -10,7 +10,7 @@ import network_risk
 from network_risk.assessment.sensitivity import vary_assumptions
 from network_risk.report._findings import findings, key_figures
 from network_risk.report._run_results import RunResults
-from tests.laws.towns import cut_into_more_lines
+from tests.laws.towns import Town, cut_into_more_lines
 
 COSTS = ("repair_cost", "road_repair_cost", "user_cost")
 ANNUITY = (1 - 1.07**-50) / 0.07
@@ -157,6 +157,17 @@ def test_the_drawing_does_not_matter(town, baseline, redrawn):
     rarest = expected["500"].reindex(expected.index.get_level_values(1)).fillna(0).to_numpy()
     differs = (all_losses(other) - expected).abs() > 0.02 * expected + 1e-4 * rarest + 1e-6
     assert not differs.any(), pd.DataFrame({"drawn": expected, "redrawn": all_losses(other)})[differs]
+
+
+def test_cutting_a_short_road_at_the_edge_of_its_damage_does_not_matter(tmp_path):
+    """Read every 20 m, this town's few hundred metres of damaged road would differ by 3%."""
+    town = Town(tmp_path, 62)
+    event = [{"name": "10"} | town.event(10)]
+    cut = cut_into_more_lines(town.roads, np.random.default_rng(town.seed))
+    drawn, redrawn = (
+        town.run(event, roads=roads).roads["expected_repair_cost"].sum() for roads in (None, cut)
+    )
+    assert redrawn == pytest.approx(drawn, rel=0.02)
 
 
 # The maps chosen do not matter.
