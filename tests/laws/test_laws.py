@@ -124,10 +124,10 @@ def test_a_centimetre_of_water_moves_no_mean_by_a_twentieth_of_its_range(town):
     if town.hazard == "earthquake":
         pytest.skip("this town has no water")
 
-    def means_at(added_m):
+    def means_at(added_m, realizations=200):
         # Without days under water, no depth closes a road or a deck outright.
         scenarios = [{"name": f"{m:.2f}"} | town.event(100, water_m=m) | {"flood_days": 0} for m in added_m]
-        results = town.run(scenarios, recovery={"crews": None})
+        results = town.run(scenarios, recovery={"crews": None}, simulation={"realizations": realizations})
         means = pd.DataFrame([scenario_losses(results, scenario["name"]) for scenario in scenarios])
         days = results.bridges.pivot(index="scenario", columns="id", values="expected_closure_days")
         return means.join(days.loc[[scenario["name"] for scenario in scenarios]].reset_index(drop=True))
@@ -136,8 +136,11 @@ def test_a_centimetre_of_water_moves_no_mean_by_a_twentieth_of_its_range(town):
     coarse = means_at(coarse_m)
     spread = (coarse.max() - coarse.min()).clip(lower=1e-3)
     steepest = (coarse.diff().abs() / spread).max(axis=1).idxmax()
-    fine = means_at(np.linspace(coarse_m[steepest - 1], coarse_m[steepest], 26))
-    steps = (fine.diff().abs() / spread).max()
+    fine_m = np.linspace(coarse_m[steepest - 1], coarse_m[steepest], 26)
+    steps = (means_at(fine_m).diff().abs() / spread).max()
+    if steps.max() > 1 / 20:
+        # A small sample climbs a steep slope in jumps. A cliff is still there in a study's usual sample.
+        steps = (means_at(fine_m, realizations=1000).diff().abs() / spread).max()
     assert steps.max() <= 1 / 20, steps.to_string()
 
 
